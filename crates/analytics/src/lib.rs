@@ -1,0 +1,1 @@
+//! Closed-form models, estimators, and the comparison of one with the other.
