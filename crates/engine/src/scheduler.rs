@@ -1,0 +1,144 @@
+//! The clock, its pending events and its timers.
+
+use crate::queue::{Key, Queue, QueueKind};
+use crate::time::{Duration, Instant};
+
+const SERIAL_BITS: u32 = 56;
+const NO_TIMER: u32 = u32::MAX;
+
+/// Orders the events of one instant: lower phases run first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Phase(pub u8);
+
+/// A handle with at most one pending event, valid on the scheduler that made it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Timer(u32);
+
+/// A clock and the events of type `E` that lie ahead of it.
+///
+/// ```
+/// use coopsim_engine::{Duration, Instant, Phase, Scheduler};
+///
+/// let mut scheduler = Scheduler::new();
+/// let timer = scheduler.new_timer();
+/// let at = |micros| Instant::ZERO + Duration::from_micros(micros);
+/// scheduler.set_timer(timer, at(1.0), Phase(0), "replaced");
+/// scheduler.set_timer(timer, at(3.0), Phase(0), "timer");
+/// scheduler.schedule_at(at(2.0), Phase(0), "event");
+/// assert_eq!(scheduler.pop(), Some("event"));
+/// assert_eq!(scheduler.pop(), Some("timer"));
+/// assert_eq!((scheduler.pop(), scheduler.now()), (None, at(3.0)));
+/// ```
+pub struct Scheduler<E> {
+    now: Instant,
+    serial: u64,
+    queue: Queue<(u32, E)>,
+    armed: Vec<Option<Key>>,
+}
+
+impl<E> Default for Scheduler<E> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<E> Scheduler<E> {
+    /// An empty scheduler at time zero.
+    pub fn new() -> Self {
+        Self::with_queue(QueueKind::default())
+    }
+
+    /// An empty scheduler on the given queue.
+    pub fn with_queue(kind: QueueKind) -> Self {
+        Self { now: Instant::ZERO, serial: 0, queue: Queue::new(kind), armed: Vec::new() }
+    }
+
+    /// The time of the latest event.
+    #[inline]
+    pub fn now(&self) -> Instant {
+        self.now
+    }
+
+    /// Schedules `event` for `at`, or for now if that has passed.
+    #[inline]
+    pub fn schedule_at(&mut self, at: Instant, phase: Phase, event: E) {
+        let key = self.next_key(at, phase);
+        self.queue.push(key, (NO_TIMER, event));
+    }
+
+    /// Schedules `event` in the first phase of the instant `delay` from now.
+    #[inline]
+    pub fn schedule_in(&mut self, delay: Duration, event: E) {
+        self.schedule_at(self.now + delay, Phase::default(), event);
+    }
+
+    /// A timer that is not set.
+    pub fn new_timer(&mut self) -> Timer {
+        self.armed.push(None);
+        Timer(self.armed.len() as u32 - 1)
+    }
+
+    /// Makes `event` the timer's one pending event, due as with [`Scheduler::schedule_at`].
+    #[inline]
+    pub fn set_timer(&mut self, timer: Timer, at: Instant, phase: Phase, event: E) {
+        let key = self.next_key(at, phase);
+        if let Some(replaced) = self.armed[timer.0 as usize].replace(key) {
+            self.queue.remove(replaced);
+        }
+        self.queue.push(key, (timer.0, event));
+    }
+
+    /// Withdraws the timer's event, if it has one.
+    #[inline]
+    pub fn cancel_timer(&mut self, timer: Timer) {
+        if let Some(key) = self.armed[timer.0 as usize].take() {
+            self.queue.remove(key);
+        }
+    }
+
+    /// When the timer is due, if it is set.
+    #[inline]
+    pub fn deadline(&self, timer: Timer) -> Option<Instant> {
+        self.armed[timer.0 as usize].map(time_of)
+    }
+
+    /// Advances the clock to the next event and returns it.
+    #[inline]
+    pub fn pop(&mut self) -> Option<E> {
+        let (key, entry) = self.queue.pop()?;
+        Some(self.advance(key, entry))
+    }
+
+    /// As [`Scheduler::pop`], but leaves an event due after `limit` pending and stops the clock
+    /// at `limit`.
+    pub fn pop_until(&mut self, limit: Instant) -> Option<E> {
+        match self.queue.pop() {
+            Some((key, entry)) if time_of(key) <= limit => return Some(self.advance(key, entry)),
+            Some((key, entry)) => self.queue.push(key, entry),
+            None => {}
+        }
+        self.now = self.now.max(limit);
+        None
+    }
+
+    #[inline]
+    fn advance(&mut self, key: Key, (timer, event): (u32, E)) -> E {
+        if let Some(armed) = self.armed.get_mut(timer as usize) {
+            *armed = None;
+        }
+        self.now = time_of(key);
+        event
+    }
+
+    #[inline]
+    fn next_key(&mut self, at: Instant, phase: Phase) -> Key {
+        self.serial += 1;
+        let order = u64::from(phase.0) << SERIAL_BITS | self.serial;
+        Key::from(at.max(self.now).elapsed().as_picos()) << u64::BITS | Key::from(order)
+    }
+}
+
+#[inline]
+fn time_of(key: Key) -> Instant {
+    Instant::ZERO + Duration::from_picos((key >> u64::BITS) as u64)
+}
