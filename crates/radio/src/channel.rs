@@ -1,0 +1,166 @@
+//! The mean SNR of every link, drawn round by round.
+
+use coopsim_engine::{Stream, Streams};
+use rand::RngExt;
+use rand_distr::StandardNormal;
+
+use crate::field::Field;
+use crate::topology::{Link, NodeId, Side, Topology};
+use crate::units::Decibels;
+
+/// A link that nothing but a collision can break. Finite, so that powers can be subtracted.
+const PERFECT: Decibels = Decibels(100.0);
+const ABSENT: Decibels = Decibels(f64::NEG_INFINITY);
+
+/// The mean SNR of every link in one round.
+///
+/// A link is stored once, under its lower node, which makes it reciprocal. Links among the nodes
+/// past the stored rows are perfect.
+pub struct Links {
+    nodes: usize,
+    table: Vec<Decibels>,
+}
+
+impl Links {
+    /// The mean SNR between `a` and `b`.
+    #[inline]
+    pub fn snr(&self, a: NodeId, b: NodeId) -> Decibels {
+        self.table.get(self.position(a, b)).copied().unwrap_or(PERFECT)
+    }
+
+    /// Replaces the mean SNR between `a` and `b` until the next draw.
+    pub fn set(&mut self, a: NodeId, b: NodeId, snr: Decibels) {
+        let position = self.position(a, b);
+        if self.table.len() <= position {
+            self.table.resize(position + 1, PERFECT);
+        }
+        self.table[position] = snr;
+    }
+
+    #[inline]
+    fn position(&self, a: NodeId, b: NodeId) -> usize {
+        a.min(b).index() * self.nodes + a.max(b).index()
+    }
+}
+
+/// Log-normal shadowing, correlated across links and from round to round.
+pub struct Channel {
+    links: Links,
+    shadowing: Shadowing,
+    /// The next three are laid out like the table of `links`.
+    statistics: Vec<Link>,
+    fresh: Vec<f64>,
+    /// The standard values of the round before; empty until there is one to remember.
+    remembered: Vec<f64>,
+    time_correlation: f64,
+}
+
+enum Shadowing {
+    Chains { direct: Stream, a_side: Chain, b_side: Chain },
+    Field(Field),
+    None { hidden: Vec<(NodeId, NodeId)> },
+}
+
+impl Channel {
+    /// A channel that has yet to [`draw`](Channel::draw). With `end_nodes_only` it may leave the
+    /// links between relays undrawn, which changes no other link.
+    pub fn new(
+        topology: &Topology,
+        time_correlation: f64,
+        end_nodes_only: bool,
+        streams: Streams,
+    ) -> Self {
+        let nodes = topology.nodes();
+        let (shadowing, statistics) = match topology {
+            Topology::Relayed { direct, a_side, b_side } => (
+                Shadowing::Chains {
+                    direct: streams.stream("direct link", 0),
+                    a_side: Chain::new(a_side, "a side", streams),
+                    b_side: Chain::new(b_side, "b side", streams),
+                },
+                [&[*direct; 2], &a_side.links[..], &[*direct; 2], &b_side.links[..]].concat(),
+            ),
+            Topology::Placed(placement) => {
+                let rows = if end_nodes_only { 2 } else { nodes };
+                let links = (0..rows * nodes).map(|at| placement.link(at / nodes, at % nodes));
+                (Shadowing::Field(Field::new(placement, rows, streams)), links.collect())
+            }
+            Topology::Connected { hidden, .. } => {
+                (Shadowing::None { hidden: hidden.clone() }, Vec::new())
+            }
+        };
+        Self {
+            links: Links { nodes, table: Vec::new() },
+            shadowing,
+            fresh: vec![0.0; statistics.len()],
+            statistics,
+            remembered: Vec::new(),
+            time_correlation,
+        }
+    }
+
+    /// The links of the current round.
+    #[inline]
+    pub fn links(&self) -> &Links {
+        &self.links
+    }
+
+    /// Draws the next round's links, which the caller may then override.
+    pub fn draw(&mut self) -> &mut Links {
+        self.links.table.clear();
+        match &mut self.shadowing {
+            Shadowing::Chains { direct, a_side, b_side } => {
+                let (a_row, b_row) = self.fresh.split_at_mut(self.links.nodes);
+                a_row[1] = direct.sample(StandardNormal);
+                a_side.draw(&mut a_row[2..]);
+                b_side.draw(&mut b_row[2..]);
+            }
+            Shadowing::Field(field) => field.draw(&mut self.fresh),
+            Shadowing::None { hidden } => {
+                hidden.iter().for_each(|&(a, b)| self.links.set(a, b, ABSENT));
+                return &mut self.links;
+            }
+        }
+        if self.time_correlation > 0.0 {
+            // The first round keeps its fresh values, so the process is stationary from the start.
+            let innovation = innovation_weight(self.time_correlation);
+            for (value, before) in self.fresh.iter_mut().zip(&self.remembered) {
+                *value = self.time_correlation * before + innovation * *value;
+            }
+            self.remembered.clone_from(&self.fresh);
+        }
+        let values = self.statistics.iter().zip(&self.fresh);
+        self.links.table.extend(values.map(|(link, z)| Decibels(link.mean.0 + link.deviation.0 * z)));
+        &mut self.links
+    }
+}
+
+/// A Gauss–Markov chain along the relays: correlation ρ^|i−j| in O(n) per draw.
+struct Chain {
+    correlation: f64,
+    innovation: f64,
+    /// One per link, so that adding a relay leaves the draws of the others as they were.
+    streams: Vec<Stream>,
+}
+
+impl Chain {
+    fn new(side: &Side, name: &str, streams: Streams) -> Self {
+        Self {
+            correlation: side.correlation,
+            innovation: innovation_weight(side.correlation),
+            streams: (0..side.links.len()).map(|link| streams.stream(name, link as u64)).collect(),
+        }
+    }
+
+    fn draw(&mut self, standard: &mut [f64]) {
+        let (mut previous, mut weight) = (0.0, 1.0);
+        for (value, stream) in standard.iter_mut().zip(&mut self.streams) {
+            *value = self.correlation * previous + weight * stream.sample::<f64, _>(StandardNormal);
+            (previous, weight) = (*value, self.innovation);
+        }
+    }
+}
+
+fn innovation_weight(correlation: f64) -> f64 {
+    (1.0 - correlation * correlation).sqrt()
+}
