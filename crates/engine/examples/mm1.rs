@@ -22,7 +22,11 @@ struct Source {
 impl Entity<Message> for Source {
     fn handle(&mut self, _: Message, mailer: &mut Mailer<'_, Message>) {
         mailer.send(self.server, Duration::ZERO, Message::Arrival);
-        mailer.send(mailer.me(), exponential(&mut self.random, self.rate_per_s), Message::Arrival);
+        mailer.send(
+            mailer.me(),
+            exponential(&mut self.random, self.rate_per_s),
+            Message::Arrival,
+        );
     }
 }
 
@@ -71,7 +75,11 @@ fn mean_time_in_system_s(arrivals_per_s: f64, services_per_s: f64, length: Durat
         time_in_system: Duration::ZERO,
     });
     let random = streams.stream("arrivals", 0);
-    let source = simulation.add(Source { rate_per_s: arrivals_per_s, server, random });
+    let source = simulation.add(Source {
+        rate_per_s: arrivals_per_s,
+        server,
+        random,
+    });
     simulation.send(source, Duration::ZERO, Message::Arrival);
     simulation.run_until(Instant::ZERO + length);
     let server: &Server = simulation.entity(server).expect("added above");
@@ -82,7 +90,11 @@ fn main() {
     let (arrivals_per_s, services_per_s) = (500.0, 1000.0);
     let simulated = mean_time_in_system_s(arrivals_per_s, services_per_s, Duration::from_secs(4e3));
     let formula = 1.0 / (services_per_s - arrivals_per_s);
-    println!("mean time in system: {:.4} ms, formula {:.4} ms", simulated * 1e3, formula * 1e3);
+    println!(
+        "mean time in system: {:.4} ms, formula {:.4} ms",
+        simulated * 1e3,
+        formula * 1e3
+    );
 }
 
 #[test]

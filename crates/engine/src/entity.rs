@@ -39,7 +39,12 @@ impl<M> Mailer<'_, M> {
 
     /// Hands `message` to this entity after `delay`, in place of the timer's pending one.
     pub fn set_timer(&mut self, timer: Timer, delay: Duration, message: M) {
-        self.scheduler.set_timer(timer, self.now() + delay, Phase::default(), (self.me, message));
+        self.scheduler.set_timer(
+            timer,
+            self.now() + delay,
+            Phase::default(),
+            (self.me, message),
+        );
     }
 
     /// Withdraws the timer's message, if it has one.
@@ -56,7 +61,10 @@ pub struct Simulation<M> {
 
 impl<M: 'static> Default for Simulation<M> {
     fn default() -> Self {
-        Self { entities: Vec::new(), scheduler: Scheduler::new() }
+        Self {
+            entities: Vec::new(),
+            scheduler: Scheduler::new(),
+        }
     }
 }
 
@@ -80,7 +88,10 @@ impl<M: 'static> Simulation<M> {
     /// Delivers every message due up to and including `limit`.
     pub fn run_until(&mut self, limit: Instant) {
         while let Some((me, message)) = self.scheduler.pop_until(limit) {
-            let mut mailer = Mailer { me, scheduler: &mut self.scheduler };
+            let mut mailer = Mailer {
+                me,
+                scheduler: &mut self.scheduler,
+            };
             self.entities[me.0 as usize].handle(message, &mut mailer);
         }
     }

@@ -17,12 +17,16 @@ pub struct Streams {
 impl Streams {
     /// The streams of replication number `replication` under `seed`.
     pub fn new(seed: u64, replication: u64) -> Self {
-        Self { root: absorb(absorb(0, seed), replication) }
+        Self {
+            root: absorb(absorb(0, seed), replication),
+        }
     }
 
     /// A fresh copy of the stream `name`; `index` tells apart several of one kind.
     pub fn stream(&self, name: &str, index: u64) -> Stream {
-        let named = name.bytes().fold(self.root, |state, byte| absorb(state, byte.into()));
+        let named = name
+            .bytes()
+            .fold(self.root, |state, byte| absorb(state, byte.into()));
         Stream::seed_from_u64(absorb(named, index))
     }
 }

@@ -50,7 +50,12 @@ impl<E> Scheduler<E> {
 
     /// An empty scheduler on the given queue.
     pub fn with_queue(kind: QueueKind) -> Self {
-        Self { now: Instant::ZERO, serial: 0, queue: Queue::new(kind), armed: Vec::new() }
+        Self {
+            now: Instant::ZERO,
+            serial: 0,
+            queue: Queue::new(kind),
+            armed: Vec::new(),
+        }
     }
 
     /// The time of the latest event.

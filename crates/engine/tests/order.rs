@@ -27,16 +27,26 @@ fn follows_the_contract(kind: QueueKind, seed: u64, delay_bits: u32, timers: usi
                 None => scheduler.schedule_at(at, phase, step),
             }
         } else if random.random_bool(0.1) {
-            let due = list.iter().find(|entry| entry.3 == Some(timer)).map(|entry| entry.0);
+            let due = list
+                .iter()
+                .find(|entry| entry.3 == Some(timer))
+                .map(|entry| entry.0);
             assert_eq!(scheduler.deadline(timers[timer]), due);
             list.retain(|entry| entry.3 != Some(timer));
             scheduler.cancel_timer(timers[timer]);
         } else {
-            let limit = if random.random_bool(0.2) { at } else { Instant::NEVER };
+            let limit = if random.random_bool(0.2) {
+                at
+            } else {
+                Instant::NEVER
+            };
             let next = list.iter().copied().min().filter(|entry| entry.0 <= limit);
             list.retain(|entry| Some(*entry) != next);
-            let popped =
-                if limit == at { scheduler.pop_until(limit) } else { scheduler.pop() };
+            let popped = if limit == at {
+                scheduler.pop_until(limit)
+            } else {
+                scheduler.pop()
+            };
             assert_eq!(popped, next.map(|entry| entry.2));
             assert!(next.is_none_or(|entry| entry.0 == scheduler.now()));
         }
@@ -77,7 +87,10 @@ fn an_event_in_the_past_runs_now() {
     scheduler.schedule_in(Duration::from_micros(5.0), 'a');
     scheduler.pop();
     scheduler.schedule_at(Instant::ZERO, Phase(0), 'b');
-    assert_eq!((scheduler.pop(), scheduler.now().elapsed().as_picos()), (Some('b'), 5_000_000));
+    assert_eq!(
+        (scheduler.pop(), scheduler.now().elapsed().as_picos()),
+        (Some('b'), 5_000_000)
+    );
 }
 
 #[test]

@@ -25,7 +25,10 @@ impl Links {
     /// The mean SNR between `a` and `b`.
     #[inline]
     pub fn snr(&self, a: NodeId, b: NodeId) -> Decibels {
-        self.table.get(self.position(a, b)).copied().unwrap_or(PERFECT)
+        self.table
+            .get(self.position(a, b))
+            .copied()
+            .unwrap_or(PERFECT)
     }
 
     /// Replaces the mean SNR between `a` and `b` until the next draw.
@@ -56,9 +59,15 @@ pub struct Channel {
 }
 
 enum Shadowing {
-    Chains { direct: Stream, a_side: Chain, b_side: Chain },
+    Chains {
+        direct: Stream,
+        a_side: Chain,
+        b_side: Chain,
+    },
     Field(Field),
-    None { hidden: Vec<(NodeId, NodeId)> },
+    None {
+        hidden: Vec<(NodeId, NodeId)>,
+    },
 }
 
 impl Channel {
@@ -72,25 +81,44 @@ impl Channel {
     ) -> Self {
         let nodes = topology.nodes();
         let (shadowing, statistics) = match topology {
-            Topology::Relayed { direct, a_side, b_side } => (
+            Topology::Relayed {
+                direct,
+                a_side,
+                b_side,
+            } => (
                 Shadowing::Chains {
                     direct: streams.stream("direct link", 0),
                     a_side: Chain::new(a_side, "a side", streams),
                     b_side: Chain::new(b_side, "b side", streams),
                 },
-                [&[*direct; 2], &a_side.links[..], &[*direct; 2], &b_side.links[..]].concat(),
+                [
+                    &[*direct; 2],
+                    &a_side.links[..],
+                    &[*direct; 2],
+                    &b_side.links[..],
+                ]
+                .concat(),
             ),
             Topology::Placed(placement) => {
                 let rows = if end_nodes_only { 2 } else { nodes };
                 let links = (0..rows * nodes).map(|at| placement.link(at / nodes, at % nodes));
-                (Shadowing::Field(Field::new(placement, rows, streams)), links.collect())
+                (
+                    Shadowing::Field(Field::new(placement, rows, streams)),
+                    links.collect(),
+                )
             }
-            Topology::Connected { hidden, .. } => {
-                (Shadowing::None { hidden: hidden.clone() }, Vec::new())
-            }
+            Topology::Connected { hidden, .. } => (
+                Shadowing::None {
+                    hidden: hidden.clone(),
+                },
+                Vec::new(),
+            ),
         };
         Self {
-            links: Links { nodes, table: Vec::new() },
+            links: Links {
+                nodes,
+                table: Vec::new(),
+            },
             shadowing,
             fresh: vec![0.0; statistics.len()],
             statistics,
@@ -109,7 +137,11 @@ impl Channel {
     pub fn draw(&mut self) -> &mut Links {
         self.links.table.clear();
         match &mut self.shadowing {
-            Shadowing::Chains { direct, a_side, b_side } => {
+            Shadowing::Chains {
+                direct,
+                a_side,
+                b_side,
+            } => {
                 let (a_row, b_row) = self.fresh.split_at_mut(self.links.nodes);
                 a_row[1] = direct.sample(StandardNormal);
                 a_side.draw(&mut a_row[2..]);
@@ -117,7 +149,9 @@ impl Channel {
             }
             Shadowing::Field(field) => field.draw(&mut self.fresh),
             Shadowing::None { hidden } => {
-                hidden.iter().for_each(|&(a, b)| self.links.set(a, b, ABSENT));
+                hidden
+                    .iter()
+                    .for_each(|&(a, b)| self.links.set(a, b, ABSENT));
                 return &mut self.links;
             }
         }
@@ -130,7 +164,9 @@ impl Channel {
             self.remembered.clone_from(&self.fresh);
         }
         let values = self.statistics.iter().zip(&self.fresh);
-        self.links.table.extend(values.map(|(link, z)| Decibels(link.mean.0 + link.deviation.0 * z)));
+        self.links
+            .table
+            .extend(values.map(|(link, z)| Decibels(link.mean.0 + link.deviation.0 * z)));
         &mut self.links
     }
 }
@@ -148,7 +184,9 @@ impl Chain {
         Self {
             correlation: side.correlation,
             innovation: innovation_weight(side.correlation),
-            streams: (0..side.links.len()).map(|link| streams.stream(name, link as u64)).collect(),
+            streams: (0..side.links.len())
+                .map(|link| streams.stream(name, link as u64))
+                .collect(),
         }
     }
 

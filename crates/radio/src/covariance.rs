@@ -17,7 +17,9 @@ pub fn square_root(covariance: DMatrix<f64>) -> Result<DMatrix<f64>, Indefinite>
     if eigen.eigenvalues.min() < -noise {
         return Err(Indefinite(eigen.eigenvalues.min()));
     }
-    eigen.eigenvalues.apply(|value| *value = if *value > noise { value.sqrt() } else { 0.0 });
+    eigen
+        .eigenvalues
+        .apply(|value| *value = if *value > noise { value.sqrt() } else { 0.0 });
     Ok(eigen.recompose())
 }
 

@@ -104,6 +104,10 @@ impl EnergyLedger {
         let own = self.own[node.index()].by(now.max(self.common.until));
         let busy = self.common.by(now) + own;
         let transmit = self.sending[node.index()].by(now);
-        StateTimes { transmit, receive: busy - transmit, idle: now.since(self.opened) - busy }
+        StateTimes {
+            transmit,
+            receive: busy - transmit,
+            idle: now.since(self.opened) - busy,
+        }
     }
 }

@@ -28,7 +28,10 @@ impl Field {
     pub(crate) fn new(placement: &Placement, rows: usize, streams: Streams) -> Self {
         let nodes = placement.positions.len();
         let kernel = DMatrix::from_fn(nodes, nodes, |a, b| placement.kernel(a, b));
-        let scale = kernel.iter().map(|k| 1.0 / (2.0 + 2.0 * k * k).sqrt()).collect();
+        let scale = kernel
+            .iter()
+            .map(|k| 1.0 / (2.0 + 2.0 * k * k).sqrt())
+            .collect();
         let root = triangular_root(kernel).expect("an exponential kernel is positive semidefinite");
         Self {
             nodes,
@@ -36,7 +39,9 @@ impl Field {
             symmetric: vec![0.0; nodes * nodes],
             mixed_row: vec![0.0; nodes],
             scale,
-            streams: (0..rows).map(|row| streams.stream("field", row as u64)).collect(),
+            streams: (0..rows)
+                .map(|row| streams.stream("field", row as u64))
+                .collect(),
         }
     }
 
@@ -55,11 +60,18 @@ impl Field {
             self.mixed_row.fill(0.0);
             let weights = &self.root[a * nodes..][..=a];
             for (weight, row) in weights.iter().zip(self.symmetric.chunks_exact(nodes)) {
-                self.mixed_row.iter_mut().zip(row).for_each(|(sum, value)| *sum += weight * value);
+                self.mixed_row
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(sum, value)| *sum += weight * value);
             }
             for b in a + 1..nodes {
                 let weights = &self.root[b * nodes..][..=b];
-                let sum: f64 = weights.iter().zip(&self.mixed_row).map(|(x, y)| x * y).sum();
+                let sum: f64 = weights
+                    .iter()
+                    .zip(&self.mixed_row)
+                    .map(|(x, y)| x * y)
+                    .sum();
                 standard[a * nodes + b] = sum * self.scale[a * nodes + b];
             }
         }

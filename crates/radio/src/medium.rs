@@ -90,7 +90,11 @@ pub struct Medium {
 impl Medium {
     /// A silent medium for frames whose header lasts `header`.
     pub fn new(nodes: usize, reception: Reception, header: Duration, streams: Streams) -> Self {
-        let idle = Radio { busy_until: Instant::ZERO, follows: None, disturbed_at: Instant::NEVER };
+        let idle = Radio {
+            busy_until: Instant::ZERO,
+            follows: None,
+            disturbed_at: Instant::NEVER,
+        };
         Self {
             reception,
             header,
@@ -123,8 +127,15 @@ impl Medium {
 
     /// Whether a frame over a link of `snr` makes the medium busy, in the local view.
     #[inline]
-    pub fn senses(&self, snr: Decibels) -> bool {
+    fn senses(&self, snr: Decibels) -> bool {
         snr > self.reception.carrier_sense
+    }
+
+    /// Whether every node senses what `from` sends, in the local view.
+    #[inline]
+    pub fn sensed_by_all(&self, from: NodeId, links: &Links) -> bool {
+        let mut nodes = (0..self.radios.len() as u32).map(NodeId);
+        nodes.all(|node| node == from || self.senses(links.snr(from, node)))
     }
 
     /// Puts `frame` on the air, in the shared view.
@@ -151,7 +162,12 @@ impl Medium {
     /// Puts `frame` on the air in the local view, and calls `busy` for each node that senses or
     /// sends it.
     #[inline]
-    pub fn begin_local(&mut self, frame: &Transmission, links: &Links, mut busy: impl FnMut(NodeId)) {
+    pub fn begin_local(
+        &mut self,
+        frame: &Transmission,
+        links: &Links,
+        mut busy: impl FnMut(NodeId),
+    ) {
         if self.busy_until <= frame.start {
             // Clears what rounding left of the frames that came and went.
             self.powers.fill(Powers::default());
@@ -177,7 +193,11 @@ impl Medium {
     }
 
     fn add_power(&mut self, frame: &Transmission, links: &Links) {
-        for ((node, radio), powers) in (0..).map(NodeId).zip(&mut self.radios).zip(&mut self.powers) {
+        for ((node, radio), powers) in (0..)
+            .map(NodeId)
+            .zip(&mut self.radios)
+            .zip(&mut self.powers)
+        {
             if node == frame.from {
                 continue;
             }
@@ -206,14 +226,25 @@ impl Medium {
     pub fn end_local(&mut self, frame: &Transmission, links: &Links, node: NodeId) -> Hearing {
         let snr = links.snr(frame.from, node);
         let radio = &mut self.radios[node.index()];
-        let followed = radio.follows.take_if(|sender| *sender == frame.from).is_some();
+        let followed = radio
+            .follows
+            .take_if(|sender| *sender == frame.from)
+            .is_some();
         let disturbed_at = radio.disturbed_at;
         if let Some(powers) = self.powers.get_mut(node.index()) {
             powers.total -= snr.ratio();
         }
         if !followed {
-            let fate = if self.senses(snr) { Fate::Collided } else { Fate::Weak };
-            return Hearing { fate, header: false, snr };
+            let fate = if self.senses(snr) {
+                Fate::Collided
+            } else {
+                Fate::Weak
+            };
+            return Hearing {
+                fate,
+                header: false,
+                snr,
+            };
         }
         let disturbed = disturbed_at < frame.end;
         let (header, body) = match &mut self.decoder {
@@ -230,11 +261,19 @@ impl Medium {
             (false, false) => Fate::Weak,
             (true, _) if loss > 0.0 && self.losses.random_bool(loss) => {
                 // Half of such losses take the header too, so that both recoveries are exercised.
-                return Hearing { fate: Fate::Lost, header: self.losses.random(), snr };
+                return Hearing {
+                    fate: Fate::Lost,
+                    header: self.losses.random(),
+                    snr,
+                };
             }
             (true, _) => Fate::Decoded,
         };
-        Hearing { fate, header: header || body, snr }
+        Hearing {
+            fate,
+            header: header || body,
+            snr,
+        }
     }
 }
 
@@ -243,5 +282,13 @@ fn decode_faded(decoder: &mut Decoder, frame: &Transmission, powers: &Powers) ->
     let signal = powers.followed * decoder.fade();
     let body = decoder.decodes(signal, powers.peak_interference, frame.size, frame.rate);
     let header_size = HEADER_SIZE.min(frame.size);
-    (body || decoder.decodes(signal, powers.header_interference, header_size, Rate::Control), body)
+    (
+        body || decoder.decodes(
+            signal,
+            powers.header_interference,
+            header_size,
+            Rate::Control,
+        ),
+        body,
+    )
 }

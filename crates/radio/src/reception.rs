@@ -78,7 +78,11 @@ impl Decoder {
 
     /// Whether `size` bytes arrive intact; `signal` and `interference` are multiples of the noise.
     pub fn decodes(&mut self, signal: f64, interference: f64, size: Bytes, rate: Rate) -> bool {
-        let noise = if rate == Rate::Control { self.control_noise } else { 1.0 };
+        let noise = if rate == Rate::Control {
+            self.control_noise
+        } else {
+            1.0
+        };
         let sinr = signal / (noise + interference);
         let symbol_error_rate = match self.fading.coherence {
             Coherence::Frame => self.fading.modulation.symbol_error_rate(sinr),
@@ -94,7 +98,11 @@ impl Decoder {
         let [below, above] = [steps as usize, steps as usize + 1].map(|step| {
             *self.log_error_rates[step].get_or_insert_with(|| {
                 let snr = TABLE_FROM + Decibels(step as f64 * TABLE_STEP_DB);
-                libm::log(self.fading.mean_symbol_error_rate(snr.ratio()).max(f64::MIN_POSITIVE))
+                libm::log(
+                    self.fading
+                        .mean_symbol_error_rate(snr.ratio())
+                        .max(f64::MIN_POSITIVE),
+                )
             })
         });
         libm::exp(below + steps.fract() * (above - below))

@@ -81,13 +81,20 @@ impl Placement {
     pub fn link(&self, a: usize, b: usize) -> Link {
         let distance = self.positions[a].distance(self.positions[b]).0.max(1.0);
         let loss = Decibels(self.path_loss_exponent * Decibels::from_ratio(distance).0);
-        Link { mean: self.snr_at_one_metre - loss, deviation: self.deviation }
+        Link {
+            mean: self.snr_at_one_metre - loss,
+            deviation: self.deviation,
+        }
     }
 
     /// k(a, b) = exp(−d(a, b)/d_c).
     pub fn kernel(&self, a: usize, b: usize) -> f64 {
         let distance = self.positions[a].distance(self.positions[b]).0;
-        if distance == 0.0 { 1.0 } else { libm::exp(-distance / self.correlation_distance.0) }
+        if distance == 0.0 {
+            1.0
+        } else {
+            libm::exp(-distance / self.correlation_distance.0)
+        }
     }
 }
 

@@ -85,7 +85,10 @@ impl<E> RadixQueue<E> {
     #[inline]
     fn address(&self, key: Key) -> (usize, usize) {
         let level = (key ^ self.ceiling).ilog2() / DIGIT_BITS;
-        (level as usize, (key >> (level * DIGIT_BITS)) as usize % DIGITS)
+        (
+            level as usize,
+            (key >> (level * DIGIT_BITS)) as usize % DIGITS,
+        )
     }
 
     #[inline]
@@ -124,19 +127,27 @@ impl<E> RadixQueue<E> {
         if bucket.len() > SHORT {
             return self.spread(index);
         }
-        let Some(&(key, _)) = bucket.first() else { return };
+        let Some(&(key, _)) = bucket.first() else {
+            return;
+        };
         self.bucketed -= bucket.len();
         mem::swap(bucket, &mut self.front);
         self.front.sort_unstable_by_key(|entry| Reverse(entry.0));
         let lower_digits: Key = (1 << (level as u32 * DIGIT_BITS)) - 1;
         self.lowest_ceiling = key & !lower_digits;
-        self.ceiling = if self.occupied_levels == 0 { Key::MAX } else { key | lower_digits };
+        self.ceiling = if self.occupied_levels == 0 {
+            Key::MAX
+        } else {
+            key | lower_digits
+        };
     }
 
     /// Moves a bucket's first event to the front and the rest to finer buckets.
     fn spread(&mut self, index: usize) {
         let mut bucket = mem::take(&mut self.buckets[index]);
-        self.ceiling = bucket.iter().fold(Key::MAX, |least, entry| least.min(entry.0));
+        self.ceiling = bucket
+            .iter()
+            .fold(Key::MAX, |least, entry| least.min(entry.0));
         self.lowest_ceiling = self.ceiling;
         for (key, event) in bucket.drain(..) {
             if key == self.ceiling {

@@ -9,8 +9,11 @@ use crate::at;
 fn elapsed_time_is_billed_to_the_state_in_which_it_passed() {
     let mut ledger = EnergyLedger::new(2, at(0));
     ledger.sent(NodeId::A, at(100), at(400), true);
-    let power =
-        PowerDraw { transmit: Milliwatts(2000.0), receive: Milliwatts(1000.0), idle: Milliwatts(10.0) };
+    let power = PowerDraw {
+        transmit: Milliwatts(2000.0),
+        receive: Milliwatts(1000.0),
+        idle: Milliwatts(10.0),
+    };
     let microjoules = |node, now| power.energy(ledger.times(node, at(now))).0 * 1e6;
     assert!((microjoules(NodeId::A, 100) - 1.0).abs() < 1e-9);
     assert!((microjoules(NodeId::A, 500) - 602.0).abs() < 1e-9);

@@ -5,8 +5,12 @@ use coopsim_radio::{
 };
 use rand::RngExt;
 
-const MODULATIONS: [Modulation; 4] =
-    [Modulation::Bpsk, Modulation::Qpsk, Modulation::Qam16, Modulation::Qam64];
+const MODULATIONS: [Modulation; 4] = [
+    Modulation::Bpsk,
+    Modulation::Qpsk,
+    Modulation::Qam16,
+    Modulation::Qam64,
+];
 
 #[test]
 fn the_eight_published_thresholds_come_out() {
@@ -16,9 +20,16 @@ fn the_eight_published_thresholds_come_out() {
     ];
     for (coherence, row) in table {
         for (m, expected) in (1..).zip(row) {
-            let fading = Fading { modulation: Modulation::Bpsk, m: f64::from(m), coherence };
+            let fading = Fading {
+                modulation: Modulation::Bpsk,
+                m: f64::from(m),
+                coherence,
+            };
             let threshold = fading.threshold(Bytes(1500), 0.1).0;
-            assert!((threshold - expected).abs() < 0.01, "{fading:?}: {threshold}");
+            assert!(
+                (threshold - expected).abs() < 0.01,
+                "{fading:?}: {threshold}"
+            );
         }
     }
 }
@@ -26,7 +37,11 @@ fn the_eight_published_thresholds_come_out() {
 #[test]
 fn rayleigh_symbol_errors_match_the_closed_forms() {
     let snr: f64 = 50.0;
-    let fading = |modulation| Fading { modulation, m: 1.0, coherence: Coherence::Symbol };
+    let fading = |modulation| Fading {
+        modulation,
+        m: 1.0,
+        coherence: Coherence::Symbol,
+    };
     let bpsk = 0.5 * (1.0 - (snr / (1.0 + snr)).sqrt());
     assert!((fading(Modulation::Bpsk).mean_symbol_error_rate(snr) / bpsk - 1.0).abs() < 1e-9);
     for (modulation, points) in MODULATIONS[1..].iter().zip([4.0f64, 16.0, 64.0]) {
@@ -42,7 +57,12 @@ fn rayleigh_symbol_errors_match_the_closed_forms() {
 fn the_gain_is_a_power_with_mean_one_and_variance_one_over_m() {
     let draws = 200_000;
     for m in [0.5, 1.0, 4.0, 10_000.0] {
-        let gain = Fading { modulation: Modulation::Bpsk, m, coherence: Coherence::Frame }.power_gain();
+        let gain = Fading {
+            modulation: Modulation::Bpsk,
+            m,
+            coherence: Coherence::Frame,
+        }
+        .power_gain();
         let mut random = Streams::new(1, 0).stream("gain", 0);
         let errors: Vec<f64> = (0..draws).map(|_| random.sample(gain) - 1.0).collect();
         let mean = errors.iter().sum::<f64>() / f64::from(draws);
@@ -56,7 +76,11 @@ fn the_gain_is_a_power_with_mean_one_and_variance_one_over_m() {
 fn very_mild_fading_approaches_no_fading() {
     // Without fading, Q(√(2γ)) = 1 − 0.9^(1/12000) at γ = 9.647 dB.
     for coherence in [Coherence::Symbol, Coherence::Frame] {
-        let fading = Fading { modulation: Modulation::Bpsk, m: 10_000.0, coherence };
+        let fading = Fading {
+            modulation: Modulation::Bpsk,
+            m: 10_000.0,
+            coherence,
+        };
         assert!((fading.threshold(Bytes(1500), 0.1).0 - 9.647).abs() < 0.01);
     }
 }
@@ -65,16 +89,27 @@ fn very_mild_fading_approaches_no_fading() {
 fn sampled_frames_fail_at_the_target_rate_on_the_threshold() {
     for coherence in [Coherence::Symbol, Coherence::Frame] {
         for (modulation, m) in MODULATIONS.into_iter().zip([0.5, 1.0, 2.5, 40.0]) {
-            let fading = Fading { modulation, m, coherence };
+            let fading = Fading {
+                modulation,
+                m,
+                coherence,
+            };
             let threshold = fading.threshold(Bytes(500), 0.2);
-            let reception = Reception { threshold, fading: Some(fading), ..crate::medium::PLAIN };
+            let reception = Reception {
+                threshold,
+                fading: Some(fading),
+                ..crate::medium::PLAIN
+            };
             let mut decoder = Decoder::new(&reception, Streams::new(1, 0)).unwrap();
             let lost = (0..40_000).filter(|_| {
                 let signal = threshold.ratio() * decoder.fade();
                 !decoder.decodes(signal, 0.0, Bytes(500), Rate::Data)
             });
             // The standard error is 0.002.
-            assert!((lost.count() as f64 / 40_000.0 - 0.2).abs() < 0.008, "{fading:?}");
+            assert!(
+                (lost.count() as f64 / 40_000.0 - 0.2).abs() < 0.008,
+                "{fading:?}"
+            );
         }
     }
 }
@@ -83,10 +118,19 @@ fn sampled_frames_fail_at_the_target_rate_on_the_threshold() {
 fn airtimes_match_hand_calculations() {
     let (fast, slow) = (MegabitsPerSecond(54.0), MegabitsPerSecond(6.0));
     let header = Duration::from_micros(96.0);
-    let linear =
-        Phy { framing: Framing::Linear, header, data_rate: fast, control_rate: slow, ack_rate: slow };
+    let linear = Phy {
+        framing: Framing::Linear,
+        header,
+        data_rate: fast,
+        control_rate: slow,
+        ack_rate: slow,
+    };
     assert_eq!(linear.airtime(Bytes(1534), fast).as_picos(), 323_259_259);
-    let ofdm = Phy { framing: Framing::Ofdm, header: Duration::from_micros(20.0), ..linear };
+    let ofdm = Phy {
+        framing: Framing::Ofdm,
+        header: Duration::from_micros(20.0),
+        ..linear
+    };
     assert_eq!(ofdm.airtime(Bytes(1528), fast).as_micros(), 248.0);
     assert_eq!(ofdm.airtime(Bytes(14), slow).as_micros(), 44.0);
     assert!((Decibels(16.14).ratio() - 41.115).abs() < 1e-3);

@@ -1,0 +1,209 @@
+//! The end of a frame: who gets it, and what the rules tell whom.
+
+use coopsim_radio::{Fate, Hearing, NodeId};
+
+use super::Network;
+use super::world::{Airborne, World};
+use crate::Context;
+use crate::frame::FrameKind;
+use crate::node::{Node, Signal};
+use crate::record::Event;
+use crate::spec::Rules;
+
+impl Network<'_> {
+    pub(super) fn end_frame(&mut self, sender: NodeId) {
+        let world = &mut self.context.world;
+        let Some(airborne) = world.ports[sender.index()].on_air.take() else {
+            return;
+        };
+        let overlapped = world.medium.overlapped(&airborne.transmission);
+        world.ending_amid_others = overlapped;
+        match world.spec.rules {
+            Rules::Ideal if overlapped => self.end_in_ideal_collision(&airborne),
+            Rules::Ideal => self.end_under_ideal_rules(&airborne),
+            Rules::Standard => self.end_under_standard_rules(&airborne, overlapped),
+        }
+        self.context.world.ending_amid_others = false;
+    }
+
+    fn end_in_ideal_collision(&mut self, airborne: &Airborne) {
+        let (now, world) = (self.now(), &mut self.context.world);
+        world.record_collision(airborne);
+        // All wait out the SIFS in which an ACK would have begun.
+        world
+            .backoffs
+            .hold_all(now, now + world.spec.mac.sifs, &mut world.log);
+        self.tell_sender(airborne);
+        self.signal(airborne.frame.from, Signal::Collision);
+    }
+
+    fn end_under_ideal_rules(&mut self, airborne: &Airborne) {
+        let (frame, context) = (&airborne.frame, &mut self.context);
+        let guaranteed = !matches!(frame.kind, FrameKind::Data | FrameKind::Piggyback);
+        let mut hear = |id: NodeId| {
+            let world = &mut context.world;
+            let snr = world.channel.links().snr(frame.from, id);
+            let decoded = guaranteed || world.medium.decodes_alone(airborne.transmission.size, snr);
+            let hearing = Hearing {
+                fate: if decoded { Fate::Decoded } else { Fate::Weak },
+                header: true,
+                snr,
+            };
+            world.record_reception(airborne, id, hearing, guaranteed);
+            pass_on(
+                self.nodes[id.index()].as_mut(),
+                context,
+                id,
+                airborne,
+                hearing,
+            );
+            decoded
+        };
+        let reached_addressee = frame.to.is_some_and(&mut hear);
+        for &id in &self.listeners[frame.kind as usize] {
+            if id != frame.from && Some(id) != frame.to {
+                hear(id);
+            }
+        }
+        self.tell_sender(airborne);
+        if frame.kind == FrameKind::Data {
+            let outcome = if reached_addressee {
+                Signal::DirectSuccess
+            } else {
+                Signal::DirectFailure
+            };
+            self.signal(frame.from, outcome);
+        } else if airborne.ends_request() {
+            let active = self.context.world.backoffs.contenders();
+            self.context.world.record_active_relays(airborne, active);
+            if let Some(source) = frame.to.filter(|_| active == 0) {
+                self.signal(source, Signal::NoContender);
+            }
+        }
+    }
+
+    fn end_under_standard_rules(&mut self, airborne: &Airborne, overlapped: bool) {
+        let (now, frame, context) = (self.now(), &airborne.frame, &mut self.context);
+        let claim = now + frame.reserves;
+        let nav = match frame.kind {
+            // IEEE 802.11, 10.3.2.4: the NAV of an RTS lapses if no frame follows it.
+            FrameKind::Rts => {
+                let wait = context.answer_time(FrameKind::Cts) + context.answer_timeout();
+                (claim.min(now + wait + context.mac().slot), claim)
+            }
+            _ => (claim, claim),
+        };
+        let mut listeners = self.listeners[frame.kind as usize].iter().peekable();
+        let (mut collided, mut active) = (overlapped && frame.to.is_none(), 0);
+        for (id, node) in (0..).map(NodeId).zip(&mut self.nodes) {
+            let (world, addressed) = (&mut context.world, Some(id) == frame.to);
+            let overhears = listeners.next_if_eq(&&id).is_some();
+            if id == frame.from {
+                continue;
+            }
+            let hearing = world
+                .medium
+                .end_local(&airborne.transmission, world.channel.links(), id);
+            world.record_reception(airborne, id, hearing, false);
+            collided |= addressed && hearing.fate == Fate::Collided;
+            if !hearing.header {
+                continue;
+            }
+            let decoded = hearing.fate == Fate::Decoded;
+            world
+                .backoffs
+                .frame_ended(id, now, !decoded, &mut world.log);
+            if decoded && !addressed && claim > now {
+                world.backoffs.set_nav(id, now, nav, &mut world.log);
+            }
+            if addressed || overhears {
+                let contenders = world.backoffs.contenders();
+                pass_on(node.as_mut(), context, id, airborne, hearing);
+                active += u32::from(!addressed && context.world.backoffs.contenders() > contenders);
+            }
+        }
+        if collided {
+            context.world.record_collision(airborne);
+        }
+        if airborne.ends_request() {
+            context.world.record_active_relays(airborne, active);
+        }
+        self.tell_sender(airborne);
+    }
+
+    #[inline]
+    fn tell_sender(&mut self, airborne: &Airborne) {
+        let (node, context) = self.wake(airborne.frame.from);
+        node.on_sent(context, &airborne.frame);
+    }
+}
+
+/// Hands a node as much of a frame as it made out. At least the header must have arrived.
+#[inline]
+fn pass_on(
+    node: &mut dyn Node,
+    context: &mut Context<'_>,
+    id: NodeId,
+    airborne: &Airborne,
+    hearing: Hearing,
+) {
+    context.me = id;
+    if hearing.fate == Fate::Decoded {
+        node.on_frame(context, &airborne.frame, hearing.snr);
+    } else if airborne.frame.to == Some(id) {
+        node.on_garbled(context, &airborne.frame);
+    }
+}
+
+impl Airborne {
+    #[inline]
+    fn ends_request(&self) -> bool {
+        matches!(self.frame.kind, FrameKind::Rfc | FrameKind::Piggyback) && !self.frame.followed
+    }
+}
+
+impl World<'_> {
+    #[inline]
+    fn record_reception(
+        &mut self,
+        airborne: &Airborne,
+        node: NodeId,
+        hearing: Hearing,
+        guaranteed: bool,
+    ) {
+        let (kind, addressed) = (airborne.frame.kind, airborne.frame.to == Some(node));
+        if self.log.detailed || (addressed && kind == FrameKind::Data) {
+            let (Hearing { fate, header, snr }, reception) = (hearing, &self.spec.reception);
+            let threshold = (!guaranteed && reception.fading.is_none())
+                .then(|| reception.threshold_at(airborne.transmission.rate));
+            let frame = airborne.id;
+            let event = Event::Reception {
+                frame,
+                kind,
+                addressed,
+                fate,
+                header,
+                snr,
+                threshold,
+            };
+            self.log.push(self.now(), node, event);
+        }
+    }
+
+    fn record_collision(&mut self, airborne: &Airborne) {
+        let event = Event::Collision {
+            frame: airborne.id,
+            kind: airborne.frame.kind,
+        };
+        self.log.push(self.now(), airborne.frame.from, event);
+    }
+
+    #[inline]
+    fn record_active_relays(&mut self, request: &Airborne, count: u32) {
+        self.log.push(
+            self.now(),
+            request.frame.from,
+            Event::RelaysActive { count },
+        );
+    }
+}

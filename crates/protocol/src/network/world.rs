@@ -1,0 +1,207 @@
+//! All of a network but its nodes.
+
+use std::rc::Rc;
+
+use coopsim_engine::{Duration, Instant, Phase, Scheduler, Stream, Streams, Timer};
+use coopsim_radio::{Bytes, Channel, Medium, NodeId, Transmission};
+
+use crate::backoff::Backoffs;
+use crate::frame::{Content, Frame, FrameKind};
+use crate::node::TimerId;
+use crate::queues::Queues;
+use crate::record::{Event, FrameRecord, Log};
+use crate::spec::{NetworkSpec, Rules};
+
+#[derive(Clone, Copy)]
+pub(super) enum Occurrence {
+    FrameEnd(NodeId),
+    Access,
+    FrameStart(NodeId),
+    Timer(NodeId, TimerId),
+    Arrival(NodeId),
+    Turn,
+}
+
+impl Occurrence {
+    /// Within one instant frames end first, so that frames which only touch do not overlap, and
+    /// new ones start before timers run, so that a timeout sees an answer that is just in time.
+    #[inline]
+    pub(super) fn phase(self) -> Phase {
+        Phase(match self {
+            Self::FrameEnd(_) => 0,
+            Self::Access => 1,
+            Self::FrameStart(_) => 2,
+            Self::Timer(..) => 3,
+            Self::Arrival(_) => 4,
+            Self::Turn => 5,
+        })
+    }
+}
+
+pub(super) struct Airborne {
+    pub(super) id: u64,
+    pub(super) frame: Frame,
+    pub(super) transmission: Transmission,
+}
+
+/// What the network keeps for one node.
+pub(super) struct Port {
+    pub(super) on_air: Option<Airborne>,
+    pub(super) scheduled: Option<Frame>,
+    pub(super) start_timer: Timer,
+    pub(super) timers: Vec<Timer>,
+    pub(super) random: Stream,
+}
+
+pub(super) struct World<'a> {
+    pub(super) spec: &'a NetworkSpec,
+    pub(super) scheduler: Scheduler<Occurrence>,
+    pub(super) channel: Channel,
+    pub(super) medium: Medium,
+    pub(super) backoffs: Backoffs,
+    pub(super) queues: Queues,
+    pub(super) ports: Vec<Port>,
+    pub(super) log: Log,
+    pub(super) payloads: Vec<(u64, Rc<Vec<u8>>)>,
+    pub(super) scripted_backoffs: Vec<(NodeId, u32)>,
+    /// Whether nodes are being told that their backoff expired.
+    pub(super) granting: bool,
+    /// Whether nodes are being told of a frame's end while others may end in the same instant.
+    pub(super) ending_amid_others: bool,
+    frames_sent: u64,
+    /// Per frame kind, the last size and its airtime: sizes rarely change, and dividing is slow.
+    airtimes: [(Bytes, Duration); FrameKind::ALL.len()],
+}
+
+impl<'a> World<'a> {
+    pub(super) fn new(spec: &'a NetworkSpec, streams: Streams, detailed: bool) -> Self {
+        let nodes = spec.topology.nodes();
+        let mut scheduler = Scheduler::with_queue(spec.queue);
+        let port = |node| Port {
+            on_air: None,
+            scheduled: None,
+            start_timer: scheduler.new_timer(),
+            timers: Vec::new(),
+            random: streams.stream("backoff", node),
+        };
+        let ports = (0..nodes as u64).map(port).collect();
+        let end_nodes_only = spec.rules == Rules::Ideal;
+        Self {
+            spec,
+            scheduler,
+            channel: Channel::new(
+                &spec.topology,
+                spec.time_correlation,
+                end_nodes_only,
+                streams,
+            ),
+            medium: Medium::new(nodes, spec.reception, spec.phy.header, streams),
+            backoffs: Backoffs::new(nodes, &spec.mac),
+            queues: Queues::new(spec, streams, detailed),
+            ports,
+            log: Log {
+                records: Vec::new(),
+                detailed,
+            },
+            payloads: Vec::new(),
+            scripted_backoffs: Vec::new(),
+            granting: false,
+            ending_amid_others: false,
+            frames_sent: 0,
+            airtimes: [(Bytes(u32::MAX), Duration::ZERO); FrameKind::ALL.len()],
+        }
+    }
+
+    #[inline]
+    pub(super) fn now(&self) -> Instant {
+        self.scheduler.now()
+    }
+
+    #[inline]
+    pub(super) fn schedule(&mut self, at: Instant, occurrence: Occurrence) {
+        self.scheduler
+            .schedule_at(at, occurrence.phase(), occurrence);
+    }
+
+    #[inline]
+    pub(super) fn set_timer(&mut self, timer: Timer, at: Instant, occurrence: Occurrence) {
+        self.scheduler
+            .set_timer(timer, at, occurrence.phase(), occurrence);
+    }
+
+    #[inline]
+    pub(super) fn airtime(&mut self, kind: FrameKind, payload: Bytes) -> Duration {
+        let (size, phy) = (kind.size(payload, &self.spec.mac), &self.spec.phy);
+        let known = &mut self.airtimes[kind as usize];
+        if known.0 != size {
+            *known = (size, phy.airtime(size, kind.bit_rate(phy)));
+        }
+        known.1
+    }
+
+    /// Puts `frame` on the air now, unless its sender's radio is still taken.
+    pub(super) fn transmit(&mut self, frame: Frame) {
+        let (from, kind, start) = (frame.from, frame.kind, self.now());
+        if self.ports[from.index()].on_air.is_some() {
+            return;
+        }
+        self.frames_sent += 1;
+        let id = self.frames_sent;
+        let payload = frame.payload_size();
+        let end = start + self.airtime(kind, payload);
+        let size = kind.size(payload, &self.spec.mac);
+        let exposed = if kind.has_payload() { payload } else { size };
+        let transmission = Transmission {
+            from,
+            start,
+            end,
+            size: exposed,
+            rate: kind.robustness(),
+        };
+        let sensed_by_all = self.spec.rules == Rules::Ideal
+            || self.medium.sensed_by_all(from, self.channel.links());
+        let record = FrameRecord {
+            id,
+            kind,
+            to: frame.to,
+            end,
+            size,
+            packet: frame.packet_id(),
+            coded_with: match &frame.content {
+                Content::Coded(coded) => Some(coded.ids()[1]),
+                _ => None,
+            },
+            reserves: frame.reserves,
+            followed: frame.followed,
+            retry: frame.retry,
+            contended: self.granting,
+            sensed_by_all,
+        };
+        self.log.push(start, from, Event::Frame(record));
+        if self.log.detailed {
+            self.payloads
+                .extend(frame.payload_bytes().map(|bytes| (id, bytes)));
+        }
+        match self.spec.rules {
+            Rules::Ideal => {
+                self.medium.begin_shared(&transmission);
+                self.backoffs.hold_all(start, end, &mut self.log);
+            }
+            Rules::Standard => {
+                self.medium
+                    .begin_local(&transmission, self.channel.links(), |node| {
+                        if !sensed_by_all && node != from {
+                            self.log.push(start, node, Event::Sensed { frame: id, end });
+                        }
+                        self.backoffs.sense(node, start, end, &mut self.log);
+                    })
+            }
+        }
+        self.ports[from.index()].on_air = Some(Airborne {
+            id,
+            frame,
+            transmission,
+        });
+        self.schedule(end, Occurrence::FrameEnd(from));
+    }
+}

@@ -1,0 +1,165 @@
+//! A relay: it overhears, contends when asked, and sends what it holds.
+
+use coopsim_engine::{Duration, Instant};
+use coopsim_radio::Decibels;
+
+use super::Builtin;
+use super::retry::{AnswerWait, TIMER, draw_after_failures};
+use crate::frame::{Frame, FrameKind};
+use crate::network::Context;
+use crate::node::{Node, Signal, TimerId};
+use crate::packet::{Coded, Packet};
+use crate::spec::Rules;
+
+/// Under the standard rules a relay that hears no ACK stops here, whatever the sources' limit, so
+/// that it cannot keep the end nodes off the medium for ever.
+const MAX_UNANSWERED_ATTEMPTS: u32 = 7;
+
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    /// Its copy is of use only to the request that directly follows the data frame.
+    Listening {
+        data_end: Instant,
+    },
+    /// Contending, sending, or waiting for an ACK.
+    Helping {
+        failures: u32,
+    },
+    Idle,
+}
+
+pub(super) struct Relay {
+    protocol: Builtin,
+    rules: Rules,
+    state: State,
+    overheard: Option<Packet>,
+    piggybacked: Option<Packet>,
+    wait: AnswerWait,
+    expects_bare_rfc: bool,
+}
+
+impl Relay {
+    pub(super) fn new(protocol: Builtin, rules: Rules) -> Self {
+        Self {
+            protocol,
+            rules,
+            state: State::Idle,
+            overheard: None,
+            piggybacked: None,
+            wait: AnswerWait::default(),
+            expects_bare_rfc: true,
+        }
+    }
+
+    /// Whether `request`, which has just ended, answers the data frame that ended at `data_end`.
+    fn is_asked(context: &mut Context<'_>, data_end: Instant, request: &Frame) -> bool {
+        let piggyback = request
+            .packet()
+            .map(|packet| context.airtime(request.kind, packet.size()));
+        data_end + context.answer_time(FrameKind::Rfc) + piggyback.unwrap_or_default()
+            == context.now()
+    }
+
+    fn contend(&mut self, context: &mut Context<'_>, delay: Duration, failures: u32) {
+        self.state = State::Helping { failures };
+        let slots = draw_after_failures(context, failures);
+        context.contend(delay, slots);
+    }
+
+    fn stand_down(&mut self, context: &mut Context<'_>) {
+        if let State::Helping { .. } = self.state {
+            context.withdraw();
+            context.cancel_timer(TIMER);
+        }
+        self.state = State::Idle;
+    }
+}
+
+impl Node for Relay {
+    fn on_start(&mut self, context: &mut Context<'_>) {
+        self.expects_bare_rfc = self.protocol != Builtin::Nccarq || !context.traffic_is_saturated();
+    }
+
+    fn overhears(&self, kind: FrameKind) -> bool {
+        match kind {
+            FrameKind::Rfc => self.expects_bare_rfc,
+            FrameKind::Ack => self.rules == Rules::Standard,
+            _ => kind.has_payload(),
+        }
+    }
+
+    fn on_frame(&mut self, context: &mut Context<'_>, frame: &Frame, snr: Decibels) {
+        match (frame.kind, self.state) {
+            (FrameKind::Data, _) => {
+                self.stand_down(context);
+                self.overheard = frame.packet().cloned();
+                self.state = State::Listening {
+                    data_end: context.now(),
+                };
+            }
+            (FrameKind::Piggyback, State::Listening { data_end }) => {
+                if Self::is_asked(context, data_end, frame) {
+                    self.piggybacked = frame.packet().cloned();
+                    self.contend(context, context.mac().coding, 0);
+                }
+            }
+            (FrameKind::Rfc, State::Listening { data_end }) => {
+                // Links are reciprocal, so the RFC's SNR tells whether a copy would arrive.
+                if !frame.followed
+                    && snr > context.threshold()
+                    && Self::is_asked(context, data_end, frame)
+                {
+                    self.piggybacked = None;
+                    self.contend(context, Duration::ZERO, 0);
+                }
+            }
+            (FrameKind::Coded | FrameKind::Forward | FrameKind::Ack, _) => self.stand_down(context),
+            _ => {}
+        }
+    }
+
+    fn on_access(&mut self, context: &mut Context<'_>) {
+        let (State::Helping { failures }, Some(overheard)) = (self.state, &self.overheard) else {
+            return;
+        };
+        let one_ack = context.answer_time(FrameKind::Ack);
+        let (frame, before_last_ack) = match &self.piggybacked {
+            Some(piggybacked) => (Frame::coded(Coded::new(overheard, piggybacked)), one_ack),
+            None => (
+                Frame::carrying(FrameKind::Forward, overheard.clone()),
+                Duration::ZERO,
+            ),
+        };
+        let end = context.send(
+            frame
+                .reserving(before_last_ack + one_ack)
+                .retry(failures > 0),
+        );
+        if self.rules == Rules::Standard {
+            self.wait.begin(context, end + before_last_ack);
+        }
+    }
+
+    fn on_signal(&mut self, context: &mut Context<'_>, signal: Signal) {
+        if let (Signal::Collision, State::Helping { failures }) = (signal, self.state) {
+            self.contend(context, Duration::ZERO, failures + 1);
+        }
+    }
+
+    fn on_timer(&mut self, context: &mut Context<'_>, _: TimerId) {
+        if let State::Helping { failures } = self.state
+            && self.wait.has_failed(context)
+        {
+            let limit = context
+                .mac()
+                .max_attempts
+                .unwrap_or(u32::MAX)
+                .min(MAX_UNANSWERED_ATTEMPTS);
+            if failures + 1 < limit {
+                self.contend(context, Duration::ZERO, failures + 1);
+            } else {
+                self.state = State::Idle;
+            }
+        }
+    }
+}
