@@ -1,1 +1,21 @@
 //! Closed-form models, estimators, and the comparison of one with the other.
+//!
+//! A part of the `coopsim` crate, which re-exports the items that are stable.
+
+pub mod active_count;
+mod comparison;
+pub mod contention;
+mod estimation;
+mod metric;
+pub mod paper_method;
+mod results;
+mod theory;
+
+pub use comparison::{Outcome, Verdict, compare};
+pub use estimation::{Collector, Layout, Length, Summary, Tally};
+pub use metric::Metric;
+pub use results::{
+    Comparison, Estimate, LostMass, NodeResult, Packets, PointResult, Prediction, Results,
+    RunSummary, Simulated, Theories,
+};
+pub use theory::{Analysis, Method, RoundAverages};

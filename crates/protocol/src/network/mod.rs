@@ -79,6 +79,8 @@ pub struct Network<'a> {
     script: std::slice::Iter<'a, ScriptedRound>,
     /// Found at the end of one round, carried out at the start of the next.
     opening: Option<Opening>,
+    /// The countdowns that won that opening, which belong to the round that they begin.
+    opening_records: Vec<Record>,
     /// Under the ideal rules, whether the next round waits for a packet.
     awaits_packet: bool,
 }
@@ -116,6 +118,7 @@ impl<'a> Network<'a> {
                 [].iter()
             },
             opening: None,
+            opening_records: Vec::new(),
             awaits_packet: false,
         }
     }
@@ -146,7 +149,14 @@ impl<'a> Network<'a> {
         };
         match opening {
             Opening::Turn(source) => self.signal(source, Signal::Turn),
-            Opening::Access => self.grant_access(),
+            Opening::Access => {
+                self.context
+                    .world
+                    .log
+                    .records
+                    .append(&mut self.opening_records);
+                self.grant_access();
+            }
         }
         self.opening = Some(self.run_to_opening()?);
         let world = &self.context.world;
@@ -237,11 +247,14 @@ impl<'a> Network<'a> {
             Occurrence::FrameEnd(sender) => self.end_frame(sender),
             Occurrence::Access => {
                 self.access_due = Instant::NEVER;
+                let recorded = world.log.records.len();
                 world
                     .backoffs
                     .expire(now, &mut self.winners, &mut world.log);
                 let has_packet = |node: &NodeId| world.queues.head(*node).is_some();
                 if world.spec.rules == Rules::Standard && self.winners.iter().any(has_packet) {
+                    self.opening_records
+                        .extend(world.log.records.drain(recorded..));
                     return Some(Opening::Access);
                 }
                 self.grant_access();

@@ -1,0 +1,220 @@
+//! What a run yields, field for field as `--format json` prints it.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::metric::Metric;
+
+/// The results of a scenario.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Results {
+    /// The version of this format.
+    pub version: u32,
+    /// The version of the program that wrote it.
+    pub coopsim_version: String,
+    /// The scenario with its defaults filled in; it runs again to the same points.
+    pub scenario: Value,
+    /// One per point of the sweep.
+    pub points: Vec<PointResult>,
+}
+
+impl Results {
+    /// The version of the format that this release writes.
+    pub const FORMAT_VERSION: u32 = 1;
+
+    /// Results of this release.
+    pub fn new(scenario: Value, points: Vec<PointResult>) -> Self {
+        let coopsim_version = env!("CARGO_PKG_VERSION").into();
+        Self {
+            version: Self::FORMAT_VERSION,
+            coopsim_version,
+            scenario,
+            points,
+        }
+    }
+}
+
+/// The results at one point of a sweep.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct PointResult {
+    /// The swept keys and their values here.
+    pub parameters: Map<String, Value>,
+    /// γ*, as given or derived.
+    pub threshold_db: f64,
+    /// What the simulation measured; absent from `theory`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub simulated: Option<Simulated>,
+    /// What the theories predict.
+    pub theory: Theories,
+    /// Simulation against refined theory, for each metric that both have.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub comparison: BTreeMap<Metric, Comparison>,
+    /// How much was simulated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub run: Option<RunSummary>,
+    /// Each node's share.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub nodes: Vec<NodeResult>,
+    /// What the user should know before trusting this point.
+    pub warnings: Vec<String>,
+}
+
+impl PointResult {
+    /// The simulated value of `metric`, if it had observations.
+    pub fn estimate(&self, metric: Metric) -> Option<Estimate> {
+        *self.simulated.as_ref()?.metrics.get(&metric)?
+    }
+
+    /// The refined theory's value of `metric`, if it has one.
+    pub fn refined(&self, metric: Metric) -> Option<f64> {
+        self.theory.refined.as_ref()?.get(metric)
+    }
+
+    /// The published theory's value of `metric`, if it has one.
+    pub fn published(&self, metric: Metric) -> Option<f64> {
+        self.theory.published.as_ref()?.get(metric)
+    }
+}
+
+/// A simulated value.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The estimate.
+    pub mean: f64,
+    /// The half-width of its 95% interval; `None` when the run was too short to tell.
+    pub ci95: Option<f64>,
+}
+
+/// The simulated metrics.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Simulated {
+    /// `None` where there were no observations.
+    #[serde(flatten)]
+    pub metrics: BTreeMap<Metric, Option<Estimate>>,
+    /// The share of requests with 0, 1, … active relays.
+    pub active_relays_pmf: Option<Vec<Estimate>>,
+}
+
+/// Both theories of one point.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Theories {
+    /// What the protocol really yields; for plain DCF, Bianchi's model corrected.
+    pub refined: Option<Prediction>,
+    /// The paper's equations; for plain DCF, Bianchi's classic model.
+    pub published: Option<Prediction>,
+    /// Why a theory, or a part of one, is missing.
+    pub notes: Vec<String>,
+}
+
+/// What one theory predicts.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// `None` where the quantity does not exist or could not be worked out.
+    #[serde(flatten)]
+    pub metrics: BTreeMap<Metric, Option<f64>>,
+    /// The probability of 0, 1, … active relays.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub active_relays_pmf: Option<Vec<f64>>,
+    /// With the paper's method: by how much one side's pattern probabilities miss a sum of 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lost_mass: Option<LostMass>,
+}
+
+impl Prediction {
+    /// The value of `metric`, if the theory has one.
+    pub fn get(&self, metric: Metric) -> Option<f64> {
+        *self.metrics.get(&metric)?
+    }
+
+    pub(crate) fn set(&mut self, metric: Metric, value: f64) {
+        self.metrics
+            .insert(metric, value.is_finite().then_some(value));
+    }
+}
+
+/// One minus the sum of the pattern probabilities that the paper's quadrature gives.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LostMass {
+    /// Over the patterns of A's links.
+    pub a_side: f64,
+    /// Over the patterns of B's links.
+    pub b_side: f64,
+    /// Over all pairs of patterns.
+    pub joint: f64,
+}
+
+/// How a simulated metric stands to its refined theory.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// Simulation minus theory, in standard errors.
+    pub standard_errors: f64,
+    /// The theory's own stated error, in the metric's unit.
+    pub tolerance: f64,
+    /// The chance that a correct simulation lies this far beyond the tolerance.
+    pub p_value: f64,
+}
+
+/// The size of a point's simulation.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RunSummary {
+    /// Rounds measured.
+    pub rounds: u64,
+    /// Simulated time measured.
+    pub duration_s: f64,
+    /// The energy of all nodes in that time.
+    pub energy_j: f64,
+    /// Independent replications.
+    pub replications: u64,
+    /// What became of the packets.
+    pub packets: Packets,
+    /// With `run.precision`: whether it was reached before the cap.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub precision_reached: Option<bool>,
+}
+
+/// Packet counts: offered = delivered + dropped + queued.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Packets {
+    /// Arrived at a source, or waited there when the warm-up ended.
+    pub offered: u64,
+    /// Handed up at their destination.
+    pub delivered: u64,
+    /// Lost to a full queue or the retry limit.
+    pub dropped: u64,
+    /// Still waiting when their replication ended.
+    pub queued: u64,
+}
+
+/// One node's share of a point.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NodeResult {
+    /// A, B, R1… or S1….
+    pub name: String,
+    /// Its own packets' delivered payload; `None` if it is no source.
+    pub throughput_mbps: Option<Estimate>,
+    /// Its mean power.
+    pub power_mw: Option<Estimate>,
+    /// Its energy over the run.
+    pub energy_j: f64,
+    /// Time spent sending.
+    pub transmit_s: f64,
+    /// Time spent sensing others' frames.
+    pub receive_s: f64,
+    /// The rest of the run.
+    pub idle_s: f64,
+}

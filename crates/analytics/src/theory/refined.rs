@@ -1,0 +1,113 @@
+//! The refined theory of the ARQ family under the ideal rules: expected bits over expected time.
+
+use coopsim_protocol::{Builtin, NetworkSpec};
+
+use super::times::{Powers, Times};
+use crate::contention::{self, Contention};
+use crate::metric::Metric;
+
+/// What an average round delivers and costs.
+pub struct RoundAverages {
+    protocol: Builtin,
+    times: Times,
+    powers: Powers,
+    direct_outage: f64,
+    /// The probability that a request finds a relay; summed, as 1 − outage would lose digits.
+    answered: f64,
+    contention: Contention,
+}
+
+impl RoundAverages {
+    /// The averages of saturated `protocol`, given the probability that the direct link fails and,
+    /// when it does, that of 0, 1, … active relays.
+    pub fn new(
+        spec: &NetworkSpec,
+        protocol: Builtin,
+        direct_outage: f64,
+        active_pmf: &[f64],
+    ) -> Result<Self, String> {
+        let contention = contention::expected(
+            active_pmf,
+            spec.mac.min_window_slots,
+            spec.mac.max_window_slots,
+        );
+        Ok(Self {
+            protocol,
+            times: Times::of(spec),
+            powers: Powers {
+                nodes: active_pmf.len() as f64 + 1.0,
+                ..Powers::of(spec)
+            },
+            direct_outage,
+            answered: active_pmf.iter().skip(1).sum(),
+            contention: contention.map_err(|cost| cost.to_string())?,
+        })
+    }
+
+    /// Throughput in Mb/s and energy efficiency in Mb/J.
+    pub fn rates(&self) -> (f64, f64) {
+        self.rates_with(1.0)
+    }
+
+    /// Each metric with its value, and the error that the contention model may put into it.
+    pub(super) fn predictions(&self) -> [(Metric, f64, f64); 3] {
+        let error = self.contention.relative_error;
+        let (rates, hopeful) = (self.rates(), self.rates_with((1.0 - error).max(0.0)));
+        let collided = |scale: f64| {
+            let frames = scale * self.contention.collided_frames;
+            frames / (frames + self.answered)
+        };
+        [
+            (Metric::ThroughputMbps, rates.0, hopeful.0 - rates.0),
+            (
+                Metric::EnergyEfficiencyMbitPerJ,
+                rates.1,
+                (hopeful.1 - rates.1).abs(),
+            ),
+            (
+                Metric::CollisionProbability,
+                collided(1.0),
+                collided(1.0) - collided((1.0 - error).max(0.0)),
+            ),
+        ]
+    }
+
+    /// The rates if contention were `scale` times as long.
+    fn rates_with(&self, scale: f64) -> (f64, f64) {
+        let (t, answered) = (&self.times, self.answered);
+        let (request, relayed, relayed_bits, acks, coding) = match self.protocol {
+            Builtin::Nccarq => (
+                t.rfc + t.piggyback,
+                t.coded(),
+                t.data_bits + t.piggyback_bits,
+                2.0,
+                t.coding,
+            ),
+            Builtin::Carq => (t.rfc, t.data, t.data_bits, 1.0, 0.0),
+            _ => (0.0, 0.0, 0.0, 0.0, 0.0),
+        };
+        let Contention {
+            idle_slots,
+            collisions,
+            collided_frames,
+            ..
+        } = self.contention;
+
+        // After a failed direct frame:
+        let uncontested = request + answered * (relayed + acks * t.ack);
+        let busy = uncontested + scale * collisions * relayed;
+        let sending = uncontested + scale * collided_frames * relayed;
+        let silent = if request > 0.0 { t.sifs } else { 0.0 }
+            + (1.0 - answered) * t.timeout
+            + answered * (coding + t.difs + acks * t.sifs)
+            + scale * (idle_slots * t.slot + collisions * (t.sifs + t.difs));
+
+        let failed = self.direct_outage;
+        let bits = (1.0 - failed) * t.data_bits + failed * answered * relayed_bits;
+        let time = t.data + failed * (busy + silent);
+        let energy = self
+            .powers
+            .energy(time, t.data + failed * busy, t.data + failed * sending);
+        (bits / time, bits / energy)
+    }
+}

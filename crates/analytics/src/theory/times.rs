@@ -1,0 +1,87 @@
+//! The durations and powers of a network as plain numbers: microseconds and watts.
+
+use coopsim_protocol::{Mac, NetworkSpec};
+use coopsim_radio::{Bytes, Framing, MegabitsPerSecond, NodeId};
+
+pub(super) struct Times {
+    pub(super) slot: f64,
+    pub(super) sifs: f64,
+    pub(super) difs: f64,
+    pub(super) timeout: f64,
+    pub(super) coding: f64,
+    /// A's data frame, or any station's.
+    pub(super) data: f64,
+    pub(super) piggyback: f64,
+    pub(super) rfc: f64,
+    pub(super) ack: f64,
+    pub(super) rts: f64,
+    pub(super) cts: f64,
+    pub(super) data_bits: f64,
+    pub(super) piggyback_bits: f64,
+}
+
+impl Times {
+    pub(super) fn of(spec: &NetworkSpec) -> Self {
+        let (phy, mac) = (&spec.phy, &spec.mac);
+        let on_air = |size: Bytes, MegabitsPerSecond(rate)| {
+            let bits = 8.0 * f64::from(size.0);
+            phy.header.as_micros()
+                + match phy.framing {
+                    Framing::Linear => bits / rate,
+                    Framing::Ofdm => 4.0 * ((22.0 + bits) / (4.0 * rate)).ceil(),
+                }
+        };
+        let first = spec.flows.first().map_or(Bytes(0), |flow| flow.payload);
+        let back = spec
+            .flows
+            .iter()
+            .find(|flow| flow.from == NodeId::B)
+            .map_or(first, |flow| flow.payload);
+        Self {
+            slot: mac.slot.as_micros(),
+            sifs: mac.sifs.as_micros(),
+            difs: mac.difs.as_micros(),
+            timeout: mac.timeout.as_micros(),
+            coding: mac.coding.as_micros(),
+            data: on_air(mac.header + first, phy.data_rate),
+            piggyback: on_air(mac.header + back, phy.data_rate),
+            rfc: on_air(mac.rfc, phy.control_rate),
+            ack: on_air(mac.ack, phy.ack_rate),
+            rts: on_air(Mac::RTS_SIZE, phy.control_rate),
+            cts: on_air(mac.ack, phy.control_rate),
+            data_bits: 8.0 * f64::from(first.0),
+            piggyback_bits: 8.0 * f64::from(back.0),
+        }
+    }
+
+    pub(super) fn coded(&self) -> f64 {
+        self.data.max(self.piggyback)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Powers {
+    pub(super) transmit: f64,
+    pub(super) receive: f64,
+    pub(super) idle: f64,
+    pub(super) nodes: f64,
+}
+
+impl Powers {
+    pub(super) fn of(spec: &NetworkSpec) -> Self {
+        Self {
+            transmit: spec.power.transmit.0 / 1e3,
+            receive: spec.power.receive.0 / 1e3,
+            idle: spec.power.idle.0 / 1e3,
+            nodes: spec.topology.nodes() as f64,
+        }
+    }
+
+    /// The microjoules of all nodes over `time`, of which the medium is `busy`, while the nodes'
+    /// times of `sending` add up to so much.
+    pub(super) fn energy(&self, time: f64, busy: f64, sending: f64) -> f64 {
+        self.transmit * sending
+            + self.receive * (self.nodes * busy - sending)
+            + self.idle * self.nodes * (time - busy)
+    }
+}
