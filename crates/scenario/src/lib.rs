@@ -1,0 +1,34 @@
+//! The JSON scenario format of coopsim: reading, checking, sweeps and schema.
+//!
+//! A part of the `coopsim` crate, which re-exports the items that are stable.
+//!
+//! Text becomes a JSON value with positions (`document`), which is checked against the schema
+//! (`shape`). Each point of the sweep is then read into typed `settings`, and `resolve` fills in
+//! their defaults while it builds the network.
+
+mod document;
+mod echo;
+mod error;
+mod key_path;
+pub mod limits;
+mod loader;
+mod overrides;
+mod point;
+mod protocols;
+mod resolve;
+mod scenario;
+mod schema;
+mod settings;
+mod shape;
+mod suggest;
+mod sweep;
+mod text;
+mod unused;
+
+pub use error::ScenarioError;
+pub use loader::Loader;
+pub use point::{Point, Precision};
+pub use protocols::Protocols;
+pub use scenario::Scenario;
+pub use schema::schema;
+pub use settings::{FigureSettings, Objective, PlanSettings, Scale};

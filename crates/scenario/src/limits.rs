@@ -1,0 +1,20 @@
+//! The largest scenario that is accepted. Anything past these is refused before any work is done.
+
+/// The version of the format that this release reads and writes.
+pub const FORMAT_VERSION: u64 = 1;
+/// The size of a scenario file.
+pub const FILE_BYTES: u64 = 4 << 20;
+/// Lists and objects within one another.
+pub const NESTING: usize = 16;
+/// Relays in the paper's network.
+pub const RELAYS: u32 = 20_000;
+/// Stations of plain DCF.
+pub const STATIONS: u32 = 1000;
+/// Placed relays or stations; a draw of their links costs the cube of their number.
+pub const PLACED_NODES: usize = 200;
+/// Points of a sweep.
+pub const SWEEP_POINTS: usize = 100_000;
+/// Nodes over all points of a sweep, for each has its own results.
+pub const SWEEP_NODES: usize = 2_000_000;
+/// JSON values in the scenario times its points, for each point is checked in full.
+pub const SWEEP_VALUES: usize = 50_000_000;

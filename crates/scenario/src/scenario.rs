@@ -1,0 +1,302 @@
+//! A scenario of which every point has been checked.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use coopsim_protocol::Family;
+use coopsim_radio::Topology;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::echo::{Echo, keys_read};
+use crate::error::{Problem, ScenarioError};
+use crate::key_path::{KeyPath, visit_leaves};
+use crate::limits::{FORMAT_VERSION, SWEEP_NODES, SWEEP_VALUES};
+use crate::loader::Loader;
+use crate::point::Point;
+use crate::protocols::Protocols;
+use crate::resolve::{self, Effort};
+use crate::settings::{FigureSettings, PlanSettings, Settings};
+use crate::shape::Shape;
+use crate::suggest;
+use crate::sweep::{self, Axis, STUDY_KEYS};
+use crate::unused::{self, Setup};
+
+/// More warnings than this would say the same of further points.
+const MOST_WARNINGS: usize = 20;
+
+/// A scenario of which every point has been checked.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    /// As written, after any `--set`.
+    given: Value,
+    /// The same without the keys of the whole study.
+    network: Value,
+    resolved: Value,
+    axes: Vec<Axis>,
+    protocols: Protocols,
+    warnings: Vec<String>,
+}
+
+impl Scenario {
+    /// Loads the file at `path`. A [`Loader`] can also override keys and add protocols.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, ScenarioError> {
+        Loader::default().file(path)
+    }
+
+    /// Loads a scenario from its text.
+    pub fn from_json(text: &str) -> Result<Self, ScenarioError> {
+        Loader::default().text("scenario", text)
+    }
+
+    /// This scenario with keys overridden, as by `--set key.path=value`.
+    pub fn with(
+        &self,
+        assignments: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Result<Self, ScenarioError> {
+        let loader = assignments.into_iter().fold(
+            Loader::default().protocols(self.protocols.clone()),
+            Loader::set,
+        );
+        loader.text("scenario", &self.given.to_string())
+    }
+
+    /// The scenario with its defaults filled in. It runs to the same points.
+    pub fn resolved(&self) -> &Value {
+        &self.resolved
+    }
+
+    /// Its `name`.
+    pub fn name(&self) -> Option<&str> {
+        self.given["name"].as_str()
+    }
+
+    /// How many points its sweep has; 1 without a sweep.
+    pub fn point_count(&self) -> usize {
+        self.axes.iter().map(|axis| axis.values.len()).product()
+    }
+
+    /// What is allowed in it, but probably not meant.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    #[doc(hidden)]
+    pub fn plan(&self) -> PlanSettings {
+        PlanSettings::deserialize(&self.given["plan"]).unwrap_or_default()
+    }
+
+    /// Point number `index`, counted from 0.
+    #[doc(hidden)]
+    pub fn point(&self, index: usize) -> Point {
+        self.resolve(index, Effort::Full)
+            .expect("every point has been checked")
+            .0
+    }
+
+    /// Point number `index` without a derived γ*, which is enough to lay out its run.
+    #[doc(hidden)]
+    pub fn outline(&self, index: usize) -> Point {
+        self.resolve(index, Effort::CheckOnly)
+            .expect("every point has been checked")
+            .0
+    }
+
+    /// Point number `index` as a scenario of its own, with its defaults filled in.
+    #[doc(hidden)]
+    pub fn resolved_point(&self, index: usize) -> Value {
+        let (_, settings) = self
+            .resolve(index, Effort::CheckOnly)
+            .expect("every point has been checked");
+        let mut echo = Echo::new();
+        echo.add(&keys_read(&settings));
+        echo.finish(
+            &self
+                .name()
+                .map_or_else(|| json!({}), |name| json!({ "name": name })),
+        )
+    }
+
+    pub(crate) fn check(
+        mut given: Value,
+        schema: &Value,
+        protocols: &Protocols,
+    ) -> Result<Self, Vec<Problem>> {
+        check_version(&given).map_err(|problem| vec![problem])?;
+        let mut shape = Shape::new(schema);
+        shape.check(&mut given, schema, &KeyPath::default());
+        shape.finish()?;
+        let axes = sweep::axes(&given, schema)?;
+        let mut network = given.clone();
+        STUDY_KEYS
+            .iter()
+            .for_each(|key| KeyPath::parse(key).remove(&mut network));
+        let (protocols, warnings) = (protocols.clone(), Vec::new());
+        let mut scenario = Self {
+            given,
+            network,
+            resolved: Value::Null,
+            axes,
+            protocols,
+            warnings,
+        };
+        scenario
+            .check_figures()
+            .and_then(|()| scenario.check_points())
+            .map_err(|problem| vec![problem])?;
+        Ok(scenario)
+    }
+
+    fn resolve(&self, index: usize, effort: Effort) -> Result<(Point, Settings), Problem> {
+        let (mut network, parameters) =
+            (self.network.clone(), sweep::parameters(&self.axes, index));
+        for (axis, value) in self.axes.iter().zip(parameters.values()) {
+            let refuse = |reason| {
+                Problem::at(axis.written_at(), format!("cannot be set: {reason}")).in_key()
+            };
+            axis.path.set(&mut network, value.clone()).map_err(refuse)?;
+        }
+        let mut settings = Settings::deserialize(network).map_err(|error| {
+            Problem::with("sweep", format!("leaves the scenario incomplete: {error}"))
+        })?;
+        let point = resolve::point(&mut settings, &self.protocols, effort)?;
+        Ok((
+            Point {
+                parameters,
+                ..point
+            },
+            settings,
+        ))
+    }
+
+    fn check_points(&mut self) -> Result<(), Problem> {
+        let too_large = |what: String| {
+            Problem::with(
+                "sweep",
+                format!("is too large: its points have {what} in all"),
+            )
+        };
+        let largest_values = self
+            .axes
+            .iter()
+            .filter_map(|axis| axis.values.iter().map(weight).max());
+        if (weight(&self.network) + largest_values.sum::<usize>()) * self.point_count()
+            > SWEEP_VALUES
+        {
+            return Err(too_large(format!("more than {SWEEP_VALUES} values")));
+        }
+        let (mut echo, mut nodes, mut warnings) = (Echo::new(), 0, BTreeSet::new());
+        let mut setup = Setup {
+            has_stations: true,
+            is_placed: true,
+        };
+        for index in 0..self.point_count() {
+            let (point, settings) = self
+                .resolve(index, Effort::CheckOnly)
+                .map_err(|problem| self.at_point(problem, index))?;
+            nodes += point.spec.topology.nodes();
+            if nodes > SWEEP_NODES {
+                return Err(too_large(format!("more than {SWEEP_NODES} nodes")));
+            }
+            setup.has_stations &= point.protocol.family() != Family::Relayed;
+            setup.is_placed &= matches!(point.spec.topology, Topology::Placed(_));
+            echo.add(&keys_read(&settings));
+            let room = MOST_WARNINGS.saturating_sub(warnings.len());
+            warnings.extend(point.warnings.into_iter().take(room));
+        }
+        let mut written: Vec<_> = self.axes.iter().map(|axis| axis.path.clone()).collect();
+        visit_leaves(&self.network, &mut |path, _| written.push(path.clone()));
+        for path in written.iter().filter(|path| !echo.has_read(path)) {
+            warnings
+                .insert(unused::judge(path, setup).map_err(|problem| self.in_sweep(problem, 0))?);
+        }
+        self.warnings = warnings.into_iter().collect();
+        self.resolved = echo.finish(&self.given);
+        Ok(())
+    }
+
+    /// Points `problem` at the swept value that caused it, if one did.
+    fn in_sweep(&self, mut problem: Problem, index: usize) -> Problem {
+        let mut chosen = self.axes.iter().zip(sweep::positions(&self.axes, index));
+        if let Some((axis, position)) =
+            chosen.find(|(axis, _)| problem.path.starts_with(&axis.path))
+        {
+            problem.path = axis.written_at().child(position);
+        }
+        problem
+    }
+
+    fn at_point(&self, problem: Problem, index: usize) -> Problem {
+        if self.axes.is_empty() {
+            return problem;
+        }
+        let note = format!(
+            "at the sweep's point {}",
+            sweep::describe(&sweep::parameters(&self.axes, index))
+        );
+        self.in_sweep(problem, index).note(note)
+    }
+
+    fn check_figures(&self) -> Result<(), Problem> {
+        let swept: Vec<_> = self.axes.iter().map(|axis| axis.key.as_str()).collect();
+        let figures = Vec::<FigureSettings>::deserialize(&self.given["report"]["figures"])
+            .unwrap_or_default();
+        for (index, figure) in figures.iter().enumerate() {
+            let mut taken = Vec::new();
+            for (role, key) in [
+                ("x", &figure.x),
+                ("series", &figure.series),
+                ("panels", &figure.panels),
+            ] {
+                let (Some(key), at) = (key, format!("report.figures.{index}.{role}")) else {
+                    continue;
+                };
+                // A key that is set but not swept is fine: `--set` may have fixed it.
+                if !swept.contains(&key.as_str())
+                    && KeyPath::parse(key).get(&self.network).is_none()
+                {
+                    let help = if swept.is_empty() {
+                        "add a `sweep`".into()
+                    } else {
+                        suggest::for_word(key, &swept)
+                    };
+                    return Err(Problem::with(&at, "names a key that is not swept").help(help));
+                }
+                if taken.contains(&key) {
+                    return Err(Problem::with(
+                        &at,
+                        "names a key that the figure already uses",
+                    ));
+                }
+                taken.push(key);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A newer scenario may have keys that this release does not know, so its version is checked first.
+pub(crate) fn check_version(given: &Value) -> Result<(), Problem> {
+    match given["version"].as_u64() {
+        Some(version) if version > FORMAT_VERSION => {
+            let complaint = format!(
+                "is {version}, but this coopsim reads scenarios up to version {FORMAT_VERSION}"
+            );
+            Err(Problem::with("version", complaint).help("install a newer coopsim"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The number of JSON values in `value`, long texts counting as several.
+fn weight(value: &Value) -> usize {
+    1 + match value {
+        Value::Array(items) => items.iter().map(weight).sum(),
+        Value::Object(entries) => entries
+            .iter()
+            .map(|(key, value)| key.len() / 64 + weight(value))
+            .sum(),
+        Value::String(text) => text.len() / 64,
+        _ => 0,
+    }
+}

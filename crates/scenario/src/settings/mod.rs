@@ -1,0 +1,108 @@
+//! Every key of a scenario. The schema, and with it the checks of types and ranges, derives from
+//! these types; their comments are what an editor shows.
+
+mod link_layer;
+mod radio;
+mod setting;
+mod study;
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+pub(crate) use link_layer::*;
+pub(crate) use radio::*;
+pub(crate) use setting::Setting;
+pub use study::{FigureSettings, Objective, PlanSettings, Scale};
+pub(crate) use study::{QueueName, ReportSettings, RunSettings, SweepValues, TheorySettings};
+
+use crate::limits;
+
+/// Declares a section: an object of optional keys and no others.
+macro_rules! section {
+    ($(#[$attribute:meta])* $name:ident { $($(#[$key_attribute:meta])* $key:ident: $type:ty,)* }) => {
+        #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+        #[serde(default, deny_unknown_fields)]
+        $(#[$attribute])*
+        pub(crate) struct $name { $($(#[$key_attribute])* pub(crate) $key: $type,)* }
+    };
+}
+
+/// Declares a set of words. Scenarios may write them in any letter case.
+macro_rules! choice {
+    ($name:ident { $($(#[$attribute:meta])* $word:ident),* }) => {
+        #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
+        #[serde(rename_all = "snake_case")]
+        pub(crate) enum $name { $($(#[$attribute])* $word),* }
+    };
+}
+use {choice, section};
+
+section! {
+    /// A network to simulate, and what to vary.
+    #[schemars(title = "coopsim scenario")]
+    Settings {
+        /// Where an editor finds this schema.
+        #[serde(rename = "$schema")]
+        schema: Setting<String>,
+        /// The version of the scenario format. Default 1.
+        #[schemars(range(min = 1, max = limits::FORMAT_VERSION))]
+        version: Setting<u32>,
+        /// A title for tables, charts and reports.
+        #[schemars(length(max = 200))]
+        name: Setting<String>,
+        /// What the scenario is about.
+        description: Setting<String>,
+        /// The protocol. Default nccarq.
+        protocol: Setting<String>,
+        /// The options of a protocol from another crate.
+        protocol_options: Setting<Map<String, Value>>,
+        /// What nodes may know. Default ideal; standard for dcf.
+        rules: Setting<RulesName>,
+        /// The number of relays. Default 5.
+        #[schemars(range(max = limits::RELAYS))]
+        relays: Setting<u32>,
+        /// The number of dcf stations. Default 10.
+        #[schemars(range(min = 2, max = limits::STATIONS))]
+        stations: Setting<u32>,
+        channel: ChannelSettings,
+        placement: PlacementSettings,
+        reception: ReceptionSettings,
+        traffic: TrafficSettings,
+        phy: PhySettings,
+        mac: MacSettings,
+        energy: EnergySettings,
+        /// Fixed link outcomes and backoff draws for the first rounds, one entry per round.
+        script: Setting<Vec<RoundScript>>,
+        run: RunSettings,
+        theory: TheorySettings,
+        /// Key paths and the values that they take. The points are the cross product.
+        sweep: Setting<BTreeMap<String, SweepValues>>,
+        report: ReportSettings,
+        /// What `plan` looks for.
+        plan: Setting<PlanSettings>,
+    }
+}
+
+choice!(RulesName { Ideal, Standard });
+
+/// What is fixed in one round. The rest is drawn as usual.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct RoundScript {
+    /// By link, such as "A-R1": "decodes", "fails", or a mean SNR in dB.
+    pub(crate) links: BTreeMap<String, ScriptedLink>,
+    /// By node, such as "R1": its backoff draws in order.
+    pub(crate) backoffs: BTreeMap<String, Vec<u32>>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(crate) enum ScriptedLink {
+    Outcome(OutcomeName),
+    Snr(Level),
+}
+
+choice!(OutcomeName { Decodes, Fails });

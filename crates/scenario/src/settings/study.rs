@@ -1,0 +1,158 @@
+//! The keys that say what to do with a network: run, sweep, report, plan.
+
+use coopsim_analytics::{Method, Metric};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{Setting, choice, section};
+use crate::limits;
+
+section! {
+    /// How long to simulate each point.
+    RunSettings {
+        /// The number of rounds. Default 1,000,000; with a script, its length; with `precision`, a cap of 100,000,000.
+        #[schemars(range(min = 1, max = 1e12))]
+        rounds: Setting<u64>,
+        /// Simulated time, in place of `rounds`.
+        #[schemars(range(min = 1e-6, max = 1e7))]
+        duration_s: Setting<f64>,
+        /// All points share its random streams. Default 1.
+        seed: Setting<u64>,
+        /// Stop once the 95% half-width is this share of the mean; `rounds` or `duration_s` is then the cap.
+        #[schemars(range(min = 1e-9, max = 1))]
+        precision: Setting<Option<f64>>,
+        /// The metrics that must reach `precision`. Default: throughput and energy efficiency.
+        #[schemars(length(min = 1))]
+        precision_metrics: Setting<Vec<Metric>>,
+        /// Rounds that each replication discards first. Default: enough for queues and dcf windows to settle.
+        #[schemars(range(max = 1e9))]
+        warmup_rounds: Setting<u64>,
+        /// The engine's queue; it changes no result. Default radix.
+        event_queue: Setting<QueueName>,
+    }
+}
+
+choice!(QueueName {
+    Radix,
+    PriorityQueue
+});
+
+section! {
+    /// The published theory.
+    TheorySettings {
+        /// How it finds the outage: exactly, or by the paper's own algorithm. Default exact.
+        method: Setting<Method>,
+    }
+}
+
+/// A list of values, or a range with its end included.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged, deny_unknown_fields)]
+pub(crate) enum SweepValues {
+    List(#[schemars(length(min = 1))] Vec<Value>),
+    Range {
+        /// The first value.
+        from: f64,
+        /// The last value.
+        to: f64,
+        /// Default 1.
+        step: Option<f64>,
+    },
+}
+
+section! {
+    /// What `report` draws.
+    ReportSettings {
+        /// The figures. Default: one per main metric, with axes inferred from the sweep.
+        #[schemars(length(min = 1, max = 100))]
+        figures: Setting<Vec<FigureSettings>>,
+    }
+}
+
+/// One figure. What it leaves out is inferred from the sweep.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct FigureSettings {
+    /// The metric on the vertical axis.
+    pub metric: Metric,
+    /// The swept key on the horizontal axis.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x: Option<String>,
+    /// The swept key that gets one colour per value.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub series: Option<String>,
+    /// The swept key that gets one panel per value.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub panels: Option<String>,
+    /// Default linear.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x_scale: Option<Scale>,
+    /// Default log for relay outage, otherwise linear.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub y_scale: Option<Scale>,
+    /// The caption on the page.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
+}
+
+impl FigureSettings {
+    /// A figure of `metric` with everything else inferred.
+    pub fn of(metric: Metric) -> Self {
+        Self {
+            metric,
+            x: None,
+            series: None,
+            panels: None,
+            x_scale: None,
+            y_scale: None,
+            title: None,
+        }
+    }
+}
+
+/// How an axis is divided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Scale {
+    /// By equal differences.
+    Linear,
+    /// By equal ratios.
+    Log,
+}
+
+/// An objective and its constraints.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PlanSettings {
+    /// What to make best. Default throughput.
+    pub objective: Objective,
+    /// The least throughput.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0))]
+    pub min_throughput_mbps: Option<f64>,
+    /// The most relay outage.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0, max = 1))]
+    pub max_outage: Option<f64>,
+    /// The most relays. Default 20, or all that are listed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(max = limits::PLACED_NODES))]
+    pub max_relays: Option<usize>,
+}
+
+/// What a plan makes best.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Objective {
+    /// The highest throughput.
+    #[default]
+    Throughput,
+    /// The most bits per joule.
+    EnergyEfficiency,
+    /// The fewest relays, and among those the highest throughput.
+    FewestRelays,
+}

@@ -1,0 +1,76 @@
+//! Keys that are valid, but that no point of the scenario reads.
+
+use crate::error::{Problem, printable};
+use crate::key_path::KeyPath;
+
+/// Whether a key that has no effect stops the run. It does where the user plainly has another
+/// network in mind; it does not where trying another protocol or rule set leaves it behind.
+#[derive(Clone, Copy, PartialEq)]
+enum Weight {
+    Error,
+    Warning,
+}
+
+/// What the points of a scenario are like, as far as it explains an unused key.
+#[derive(Clone, Copy)]
+pub(crate) struct Setup {
+    pub(crate) has_stations: bool,
+    pub(crate) is_placed: bool,
+}
+
+/// The warning about the unused key at `path`, or the error.
+pub(crate) fn judge(path: &KeyPath, setup: Setup) -> Result<String, Problem> {
+    let (weight, reason) = explain(path, setup);
+    match weight {
+        Weight::Warning => Ok(printable(&format!("`{path}` has no effect: {reason}"))),
+        Weight::Error => {
+            Err(Problem::at(path.clone(), format!("does not apply: {reason}")).in_key())
+        }
+    }
+}
+
+fn explain(
+    path: &KeyPath,
+    Setup {
+        has_stations,
+        is_placed,
+    }: Setup,
+) -> (Weight, &'static str) {
+    use Weight::{Error, Warning};
+    let segment = |depth: usize| path.segments().get(depth).map_or("", String::as_str);
+    match (segment(0), segment(1)) {
+        ("protocol_options", _) => (Error, "the built-in protocols have no options"),
+        ("stations", _) | ("placement", "stations_m") | ("traffic", "flows") => (
+            Error,
+            "this protocol has the end nodes A and B and `relays`, not stations",
+        ),
+        ("relays", _) | ("placement", "a_m" | "b_m" | "relays_m") if has_stations => (
+            Error,
+            "this protocol has `stations`, not end nodes and relays",
+        ),
+        ("channel", "hidden_pairs") => (Error, "it is for stations without positions"),
+        ("channel", _) if is_placed => (
+            Error,
+            "the positions in `placement` give each link's mean and correlation",
+        ),
+        ("placement", key) if key != "relays_m" => (Error, "no node has a position"),
+        ("traffic", "packets_per_s" | "queue_packets") => {
+            (Warning, "`traffic.arrivals` is not poisson")
+        }
+        ("channel" | "reception", _) if has_stations && !is_placed => {
+            (Warning, "stations without positions have perfect links")
+        }
+        ("relays" | "channel" | "placement", _) => (Warning, "arq uses no relays"),
+        ("reception", "modulation" | "nakagami_m" | "coherence") => (
+            Warning,
+            "it needs `reception.target_error_rate`, or the fading `model`",
+        ),
+        ("reception", _) | ("mac", "eifs_us") => (Warning, "it needs the standard `rules`"),
+        ("run", _) => (Warning, "`run.precision` is not set"),
+        ("theory", _) => (
+            Warning,
+            "the paper's theory is of nccarq under the ideal rules",
+        ),
+        _ => (Warning, "this protocol does not use it under these rules"),
+    }
+}
