@@ -1,0 +1,224 @@
+//! A campaign's folder: its lock and its pieces.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use coopsim_analytics::{Results, Tally};
+use coopsim_scenario::{Protocols, Scenario};
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use super::Shard;
+use super::manifest::{self, Manifest, first_difference};
+use crate::error::{Error, shown};
+use crate::files::{self, Durability, UNFINISHED};
+use crate::study::Piece;
+
+const LOCK: &str = "lock";
+const PIECES: &str = "pieces";
+const RESULTS: &str = "results.json";
+
+#[derive(Serialize, Deserialize)]
+struct StoredPiece<'a> {
+    version: u64,
+    scenario_crc32: u32,
+    point: usize,
+    replication: u64,
+    tally_crc32: u32,
+    #[serde(borrow)]
+    tally: &'a RawValue,
+}
+
+pub(crate) struct Folder {
+    pub(super) path: PathBuf,
+    pub(super) manifest: Manifest,
+    /// The system lets go of it however the process ends.
+    _lock: Option<File>,
+}
+
+impl Folder {
+    pub(crate) fn holds_campaign(path: &Path) -> bool {
+        path.join(manifest::FILE).exists()
+    }
+
+    /// Where a finished campaign keeps its results.
+    pub(crate) fn results_file(path: &Path) -> PathBuf {
+        path.join(RESULTS)
+    }
+
+    /// Opens a campaign for reading. That needs no lock, as pieces appear whole and never change.
+    pub(super) fn open(path: &Path) -> Result<Self, Error> {
+        let reason = if path.exists() {
+            "it holds no campaign"
+        } else {
+            "it does not exist"
+        };
+        let manifest = Manifest::read(path)?.ok_or_else(|| Error::unreadable(path, reason))?;
+        Ok(Self {
+            path: path.into(),
+            manifest,
+            _lock: None,
+        })
+    }
+
+    /// Takes `path` for `shard` of `scenario`. A folder that is for anything else stays untouched.
+    pub(super) fn claim(
+        path: &Path,
+        scenario: &Scenario,
+        protocols: &Protocols,
+        shard: Shard,
+    ) -> Result<Self, Error> {
+        let inspect = || matching_manifest(path, scenario, protocols, shard);
+        inspect()?;
+        files::make_folder(path)?;
+        let lock = lock(path)?;
+        // Another run may have come and gone since the first look.
+        let manifest = match inspect()? {
+            Some(manifest) => manifest,
+            None => {
+                let manifest = Manifest::new(scenario, shard);
+                files::replace_with(&path.join(manifest::FILE), Durability::Synced, |out| {
+                    files::write_json(out, &manifest)
+                })?;
+                manifest
+            }
+        };
+        files::make_folder(&path.join(PIECES))?;
+        for folder in [path, &path.join(PIECES)] {
+            for name in names(folder)?
+                .iter()
+                .filter(|name| name.starts_with(UNFINISHED))
+            {
+                fs::remove_file(folder.join(name))
+                    .map_err(|error| Error::unwritable(folder, error))?;
+            }
+        }
+        Ok(Self {
+            path: path.into(),
+            manifest,
+            _lock: Some(lock),
+        })
+    }
+
+    /// A damaged piece counts as missing, so that resuming makes it again.
+    pub(super) fn load(&self, piece: Piece<'_>) -> Result<Option<Tally>, Error> {
+        let path = self.file_of(piece);
+        let bytes = match fs::read(&path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+            other => other.map_err(|error| Error::unreadable(&path, error))?,
+        };
+        let is_this_one = |stored: &StoredPiece<'_>| {
+            (stored.scenario_crc32, stored.point, stored.replication)
+                == (self.manifest.scenario_crc32, piece.index, piece.replication)
+                && stored.tally_crc32 == crc32fast::hash(stored.tally.get().as_bytes())
+        };
+        let stored = serde_json::from_slice(&bytes).ok().filter(is_this_one);
+        let tally = stored.and_then(|stored| serde_json::from_str(stored.tally.get()).ok());
+        if tally.is_none() {
+            tracing::warn!(
+                "{} is damaged or from another campaign, and counts as not done",
+                shown(&path)
+            );
+        }
+        Ok(tally)
+    }
+
+    pub(super) fn store(&self, piece: Piece<'_>, tally: &Tally) -> Result<(), Error> {
+        let tally = serde_json::value::to_raw_value(tally).expect("a tally is plain data");
+        let stored = StoredPiece {
+            version: manifest::VERSION,
+            scenario_crc32: self.manifest.scenario_crc32,
+            point: piece.index,
+            replication: piece.replication,
+            tally_crc32: crc32fast::hash(tally.get().as_bytes()),
+            tally: &tally,
+        };
+        files::replace_with(&self.file_of(piece), Durability::Checksummed, |out| {
+            Ok(serde_json::to_writer(out, &stored).map_err(io::Error::from)?)
+        })
+    }
+
+    pub(super) fn store_results(&self, results: &Results) -> Result<(), Error> {
+        files::replace_with(&Self::results_file(&self.path), Durability::Synced, |out| {
+            files::write_json(out, results)
+        })
+    }
+
+    fn file_of(&self, piece: Piece<'_>) -> PathBuf {
+        self.path
+            .join(PIECES)
+            .join(format!("{}-{}.json", piece.index, piece.replication))
+    }
+}
+
+/// The manifest at `path` if it is of this work, `None` if the folder is free, or else a refusal.
+fn matching_manifest(
+    path: &Path,
+    scenario: &Scenario,
+    protocols: &Protocols,
+    shard: Shard,
+) -> Result<Option<Manifest>, Error> {
+    let refuse = |reason: String| {
+        Err(Error::Input(format!(
+            "{} {reason}; choose another folder",
+            shown(path)
+        )))
+    };
+    let Some(manifest) = Manifest::read(path)? else {
+        let is_free = !path.is_dir()
+            || names(path)?
+                .iter()
+                .all(|name| name == LOCK || name.starts_with(UNFINISHED));
+        return if is_free {
+            Ok(None)
+        } else {
+            refuse("is not empty and holds no campaign".into())
+        };
+    };
+    let stored = manifest.scenario(path, protocols)?;
+    if let Some(difference) = first_difference(scenario.resolved(), stored.resolved(), &["$schema"])
+    {
+        return refuse(format!(
+            "holds a campaign of another scenario ({difference})"
+        ));
+    }
+    match manifest.shard {
+        same if same == shard => Ok(Some(manifest)),
+        Shard::WHOLE => {
+            refuse("holds the whole campaign, and each shard needs a folder of its own".into())
+        }
+        other => refuse(format!(
+            "holds shard {other}, and each shard needs a folder of its own"
+        )),
+    }
+}
+
+fn lock(folder: &Path) -> Result<File, Error> {
+    let path = folder.join(LOCK);
+    let file = File::options()
+        .append(true)
+        .create(true)
+        .open(&path)
+        .map_err(|error| Error::unwritable(&path, error))?;
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => {
+            return Err(Error::Input(format!(
+                "{} is in use by another run",
+                shown(folder)
+            )));
+        }
+        // Some cluster file systems have no locks. Two runs there would only write the same pieces twice.
+        Err(TryLockError::Error(error)) => tracing::warn!("cannot lock {}: {error}", shown(&path)),
+        Ok(()) => {}
+    }
+    Ok(file)
+}
+
+fn names(folder: &Path) -> Result<Vec<String>, Error> {
+    let name =
+        |entry: io::Result<fs::DirEntry>| Ok(entry?.file_name().to_string_lossy().into_owned());
+    fs::read_dir(folder)
+        .and_then(|entries| entries.map(name).collect())
+        .map_err(|error| Error::unreadable(folder, error))
+}

@@ -1,0 +1,146 @@
+//! Results from stored pieces alone.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+
+use coopsim_analytics::{Results, Tally};
+use coopsim_report::words::counted;
+use coopsim_scenario::{Protocols, Scenario};
+
+use super::manifest::first_difference;
+use super::{Folder, Shard};
+use crate::error::{Error, shown};
+use crate::study::{Piece, Source, Study};
+
+/// A longer list of shards is cut short.
+const MOST_NAMED: usize = 20;
+
+/// One folder per shard, in order.
+struct Shards(Vec<Folder>);
+
+impl Shards {
+    fn owner(&self, piece: Piece<'_>) -> &Folder {
+        &self.0[self.0[0].manifest.shard.owner(piece) as usize]
+    }
+}
+
+impl Source for Shards {
+    fn tally(&self, piece: Piece<'_>, _: &AtomicBool) -> Result<Option<Tally>, Error> {
+        self.owner(piece).load(piece)
+    }
+}
+
+/// As [`Shards`], where a missing piece is an error.
+struct Complete(Shards);
+
+impl Source for Complete {
+    fn tally(&self, piece: Piece<'_>, abandoned: &AtomicBool) -> Result<Option<Tally>, Error> {
+        let unfinished = || {
+            let folder = self.0.owner(piece);
+            Error::Input(format!(
+                "shard {} in {} is unfinished: it lacks replication {} of point {}; its `run` command resumes it",
+                folder.manifest.shard,
+                shown(&folder.path),
+                piece.replication,
+                piece.index
+            ))
+        };
+        self.0
+            .tally(piece, abandoned)?
+            .ok_or_else(unfinished)
+            .map(Some)
+    }
+}
+
+/// The results of the campaign whose shards are at `paths`.
+pub(crate) fn merge(
+    paths: &[PathBuf],
+    protocols: &Protocols,
+    progress: &(dyn Fn(f64) + Sync),
+) -> Result<Results, Error> {
+    let (scenario, shards) = gather(paths, protocols)?;
+    Study {
+        source: &Complete(shards),
+        progress,
+        ..Study::new(&scenario)
+    }
+    .results()
+}
+
+/// The finished points of the campaign at `path`, and how many points it has in all.
+pub(crate) fn read_finished(path: &Path, protocols: &Protocols) -> Result<(Results, usize), Error> {
+    let folder = Folder::open(path)?;
+    if folder.manifest.shard != Shard::WHOLE {
+        let reason = format!(
+            "it holds only shard {}; `coopsim merge` joins the shards into results",
+            folder.manifest.shard
+        );
+        return Err(Error::unreadable(path, reason));
+    }
+    let scenario = folder.manifest.scenario(path, protocols)?;
+    let results = Study {
+        source: &Shards(vec![folder]),
+        ..Study::new(&scenario)
+    }
+    .results()?;
+    Ok((results, scenario.point_count()))
+}
+
+/// Opens all shards, or names all that is wrong with them. The first that opens sets the standard.
+fn gather(paths: &[PathBuf], protocols: &Protocols) -> Result<(Scenario, Shards), Error> {
+    let (mut problems, mut folders) = (Vec::new(), BTreeMap::<u64, Folder>::new());
+    let mut standard: Option<(Scenario, Shard, &Path)> = None;
+    for path in paths {
+        let opened = Folder::open(path)
+            .and_then(|folder| Ok((folder.manifest.scenario(path, protocols)?, folder)));
+        let Ok((scenario, folder)) = opened.map_err(|error| problems.push(error.to_string()))
+        else {
+            continue;
+        };
+        let shard = folder.manifest.shard;
+        let (first, first_shard, first_path) =
+            standard.get_or_insert_with(|| (scenario.clone(), shard, path));
+        let (name, first_name) = (shown(path), shown(first_path));
+        if let Some(difference) =
+            first_difference(first.resolved(), scenario.resolved(), &["$schema"])
+        {
+            problems.push(format!(
+                "mismatched: {name} holds another scenario than {first_name} ({difference})"
+            ));
+        } else if shard.count != first_shard.count {
+            problems.push(format!(
+                "mismatched: {name} holds shard {shard}, but {first_name} is one of {}",
+                first_shard.count
+            ));
+        } else if let Some(earlier) = folders.insert(shard.index, folder) {
+            problems.push(format!(
+                "repeated: shard {shard} is in both {} and {name}",
+                shown(&earlier.path)
+            ));
+        }
+    }
+    let count = standard.as_ref().map_or(0, |(_, shard, _)| shard.count);
+    let missing: Vec<_> = (0..count)
+        .filter(|index| !folders.contains_key(index))
+        .collect();
+    problems.extend(
+        missing
+            .iter()
+            .take(MOST_NAMED)
+            .map(|&index| format!("missing: shard {}", Shard { index, count })),
+    );
+    if missing.len() > MOST_NAMED {
+        problems.push(format!(
+            "missing: {}",
+            counted((missing.len() - MOST_NAMED) as u64, "more shard")
+        ));
+    }
+    match standard.filter(|_| problems.is_empty()) {
+        Some((scenario, ..)) => Ok((scenario, Shards(folders.into_values().collect()))),
+        None => Err(Error::Input(format!(
+            "these folders do not make up one campaign:\n  {}",
+            problems.join("\n  ")
+        ))),
+    }
+}

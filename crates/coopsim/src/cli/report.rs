@@ -1,0 +1,267 @@
+//! The `report` command.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueHint};
+use coopsim_analytics::{Results, Verdict};
+use coopsim_report::page;
+use coopsim_report::words::{self, cut, plain};
+use coopsim_scenario::{Loader, Protocols, Scenario};
+use serde::Deserialize;
+
+use super::options::{Level, Overrides, Threads};
+use super::output::to_stdout;
+use super::{progress, tell};
+use crate::campaign::{self, Folder};
+use crate::error::{Error, shown};
+use crate::files;
+use crate::study::Study;
+
+/// Results name the program's version or their points within this many bytes, unless reordered.
+const SNIFFED_BYTES: u64 = 1 << 20;
+
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  coopsim report nccarq.json --set 'sweep.relays={\"from\":1,\"to\":10}' --output report
+  coopsim report results.json --output report
+  coopsim report campaign --output report
+  coopsim report scenarios/paper --output figures")]
+pub(super) struct Report {
+    /// A scenario to run, a folder of them, stored results, or a campaign's folder
+    #[arg(value_name = "INPUT", required = true, value_hint = ValueHint::AnyPath)]
+    inputs: Vec<PathBuf>,
+    /// The folder for index.html, and an SVG and a CSV per figure
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    output: PathBuf,
+    #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    level: Level,
+}
+
+enum Input {
+    ToRun(Box<Scenario>),
+    Stored(Results),
+}
+
+impl Report {
+    pub(super) fn execute(self, protocols: &Protocols) -> Result<(), Error> {
+        let studies = self.threads.run(|| {
+            let mut inputs = Vec::new();
+            for path in self
+                .inputs
+                .iter()
+                .map(|path| expand(path))
+                .collect::<Result<Vec<_>, _>>()?
+                .concat()
+            {
+                let label = path
+                    .file_stem()
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .into_owned();
+                inputs.push((label, self.read(&path, protocols)?));
+            }
+            self.check_output(&[page::INDEX])?;
+            let count = inputs.len() as f64;
+            progress::showing(|progress| {
+                let finish = |(label, input)| match input {
+                    Input::Stored(results) => Ok((label, results)),
+                    Input::ToRun(scenario) => Ok((
+                        label,
+                        Study {
+                            progress: &|share| progress(share / count),
+                            ..Study::new(&scenario)
+                        }
+                        .results()?,
+                    )),
+                };
+                inputs
+                    .into_iter()
+                    .map(finish)
+                    .collect::<Result<Vec<_>, Error>>()
+            })
+        })?;
+        let made = page::files(&studies, self.level.level);
+        self.check_output(
+            &made
+                .iter()
+                .map(|(name, _)| name.as_str())
+                .collect::<Vec<_>>(),
+        )?;
+        // The page goes first: it marks the other files as a report's, and so as replaceable.
+        made.iter()
+            .rev()
+            .try_for_each(|(name, bytes)| files::replace(&self.output.join(name), bytes))?;
+        for (label, results) in &studies {
+            tell(&format!(
+                "{}: {}",
+                plain(label),
+                words::verdict(&Verdict::of(&results.points, self.level.level))
+            ));
+        }
+        to_stdout(|out| Ok(writeln!(out, "{}", shown(&self.output.join(page::INDEX)))?))
+    }
+
+    /// An earlier report is replaced; files that anything else made are not.
+    fn check_output(&self, names: &[&str]) -> Result<(), Error> {
+        let is_report = fs::read_to_string(self.output.join(page::INDEX))
+            .is_ok_and(|page| page.contains(page::MARK));
+        match names
+            .iter()
+            .map(|name| self.output.join(name))
+            .find(|path| !is_report && path.exists())
+        {
+            Some(path) => Err(Error::Input(format!(
+                "{} exists and is not part of a report; choose another folder",
+                shown(&path)
+            ))),
+            None => files::make_folder(&self.output),
+        }
+    }
+
+    fn read(&self, path: &Path, protocols: &Protocols) -> Result<Input, Error> {
+        let mut results = match Folder::results_file(path) {
+            finished if finished.is_file() => read_results(&finished)?,
+            _ if path.is_dir() => read_unfinished(path, protocols)?,
+            _ if holds_results(path) => read_results(path)?,
+            _ => {
+                return Ok(Input::ToRun(Box::new(
+                    self.overrides.load(path, protocols)?,
+                )));
+            }
+        };
+        let is_of_the_page = |assignment: &&String| {
+            ["report", "name", "description"]
+                .contains(&assignment.split(['.', '=']).next().unwrap_or_default())
+        };
+        if let Some(assignment) = self
+            .overrides
+            .assignments
+            .iter()
+            .find(|assignment| !is_of_the_page(assignment))
+        {
+            let reason =
+                "on stored results, --set can change only `report`, `name` and `description`";
+            return Err(Error::Input(format!(
+                "--set {} cannot apply to {}: {reason}",
+                plain(assignment),
+                shown(path)
+            )));
+        }
+        if !self.overrides.assignments.is_empty() {
+            let loader = self
+                .overrides
+                .assignments
+                .iter()
+                .fold(Loader::default().protocols(protocols.clone()), Loader::set);
+            results.scenario = loader
+                .text(&shown(path), &results.scenario.to_string())?
+                .resolved()
+                .clone();
+        }
+        Ok(Input::Stored(results))
+    }
+}
+
+/// A folder that is no campaign stands for the JSON files in it.
+fn expand(path: &Path) -> Result<Vec<PathBuf>, Error> {
+    if !path.is_dir() || Folder::holds_campaign(path) {
+        return Ok(vec![path.into()]);
+    }
+    let entries = fs::read_dir(path).map_err(|error| Error::unreadable(path, error))?;
+    let mut found: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+    found.retain(|path| {
+        path.is_file()
+            && path
+                .extension()
+                .is_some_and(|extension| extension == "json")
+    });
+    found.sort();
+    if found.is_empty() {
+        Err(Error::unreadable(
+            path,
+            "it holds neither a campaign nor JSON files",
+        ))
+    } else {
+        Ok(found)
+    }
+}
+
+/// PowerShell's `>` writes UTF-16 with a byte-order mark.
+fn decode(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
+    encoding_rs::UTF_8.decode(bytes).0
+}
+
+fn holds_results(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let is_read = path.is_file()
+        && File::open(path)
+            .and_then(|file| file.take(SNIFFED_BYTES).read_to_end(&mut start))
+            .is_ok();
+    is_read
+        && ["\"coopsim_version\":", "\"points\":"]
+            .iter()
+            .any(|key| decode(&start).contains(key))
+}
+
+fn read_results(path: &Path) -> Result<Results, Error> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        version: u64,
+    }
+    let bytes = fs::read(path).map_err(|error| Error::unreadable(path, error))?;
+    let (text, newest) = (decode(&bytes), u64::from(Results::FORMAT_VERSION));
+    let damaged = |error: serde_json::Error| {
+        Error::unreadable(
+            path,
+            format!(
+                "it does not hold whole results: {}",
+                cut(&plain(&error.to_string()), 200)
+            ),
+        )
+    };
+    let Versioned { version } = serde_json::from_str(&text).map_err(damaged)?;
+    if version > newest {
+        return Err(Error::unreadable(
+            path,
+            format!(
+                "it has results format {version}, but this coopsim reads up to {newest}; install a newer one"
+            ),
+        ));
+    }
+    let results: Results = serde_json::from_str(&text).map_err(damaged)?;
+    if results.points.is_empty() {
+        Err(Error::unreadable(path, "it has no points"))
+    } else {
+        Ok(results)
+    }
+}
+
+fn read_unfinished(path: &Path, protocols: &Protocols) -> Result<Results, Error> {
+    let (mut results, points) = campaign::read_finished(path, protocols)?;
+    match results.points.len() {
+        0 => {
+            return Err(Error::unreadable(
+                path,
+                "no point of it is finished; its `run` command resumes it",
+            ));
+        }
+        finished if finished < points => {
+            let warning =
+                format!("the campaign is unfinished: this shows {finished} of its {points} points");
+            tell(&format!("warning: {warning}"));
+            results
+                .points
+                .iter_mut()
+                .for_each(|point| point.warnings.push(warning.clone()));
+        }
+        _ => {}
+    }
+    Ok(results)
+}

@@ -1,0 +1,213 @@
+//! The commands that yield results: `run`, `theory`, `validate` and `merge`.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueHint};
+use coopsim_analytics::{Metric, Outcome, Verdict};
+use coopsim_scenario::Protocols;
+use serde_json::json;
+
+use super::options::{Level, ScenarioFile, Threads, one_of};
+use super::output::{Format, Output, Printed, despite_closed_pipe, to_stdout};
+use super::{Finding, progress, tell};
+use crate::campaign::{self, Shard};
+use crate::error::{Error, shown};
+use crate::study::Study;
+use crate::{files, replay};
+
+/// What a shell reports of a process that Ctrl-C ended.
+const INTERRUPTED: i32 = 130;
+
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  coopsim run nccarq.json
+  coopsim run nccarq.json --set 'sweep.relays=[1,2,5]' --format csv > relays.csv
+  coopsim run study.json --output campaign
+  coopsim run study.json --output part-0 --shard 0/4")]
+pub(super) struct Run {
+    #[command(flatten)]
+    scenario: ScenarioFile,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    threads: Threads,
+    /// Keep each finished piece in this folder; the same command resumes
+    #[arg(long = "output", value_name = "DIR", value_hint = ValueHint::DirPath)]
+    campaign: Option<PathBuf>,
+    /// Run only part I of N, counted from 0; `merge` joins the parts
+    #[arg(long, value_name = "I/N", requires = "campaign")]
+    shard: Option<Shard>,
+    /// Skip the theory, which can take seconds for hundreds of correlated relays
+    #[arg(long)]
+    no_theory: bool,
+}
+
+impl Run {
+    pub(super) fn execute(self, protocols: &Protocols) -> Result<(), Error> {
+        let (scenario, shard) = (
+            self.scenario.load(protocols)?,
+            self.shard.unwrap_or(Shard::WHOLE),
+        );
+        let results = progress::showing(|progress| {
+            let study = Study {
+                progress,
+                with_theory: !self.no_theory,
+                ..Study::new(&scenario)
+            };
+            self.threads.run(|| match &self.campaign {
+                None => study.results().map(Some),
+                Some(folder) => {
+                    explain_interruptions(folder);
+                    campaign::run(study, protocols, folder, shard)
+                }
+            })
+        })?;
+        if let Some(results) = results {
+            return Printed::of(&results).print(self.output.format, scenario.warnings());
+        }
+        tell(&format!(
+            "Shard {shard} is finished. `coopsim merge` joins all {} into results.",
+            shard.count
+        ));
+        match self.output.format {
+            Format::Json => to_stdout(|out| {
+                files::write_json(out, &json!({ "version": 1, "finished_shard": shard }))
+            }),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Pieces appear whole or not at all, so there is nothing to wind down.
+fn explain_interruptions(folder: &Path) {
+    let message = format!(
+        "\nInterrupted. {} keeps the finished pieces, and the same command resumes.",
+        shown(folder)
+    );
+    _ = ctrlc::set_handler(move || {
+        tell(&message);
+        std::process::exit(INTERRUPTED);
+    });
+}
+
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  coopsim theory nccarq.json
+  coopsim theory nccarq.json --set relays=100 --only relay_outage
+  coopsim theory nccarq.json --set theory.method=paper")]
+pub(super) struct Theory {
+    #[command(flatten)]
+    scenario: ScenarioFile,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    threads: Threads,
+    /// Work out just these metrics
+    #[arg(long, value_name = "METRIC", value_delimiter = ',', ignore_case = true, value_parser = one_of(Metric::ALL, Metric::name))]
+    only: Vec<Metric>,
+}
+
+impl Theory {
+    pub(super) fn execute(self, protocols: &Protocols) -> Result<(), Error> {
+        let scenario = self.scenario.load(protocols)?;
+        let results = progress::showing(|progress| {
+            self.threads.run(|| {
+                Ok(Study {
+                    progress,
+                    ..Study::new(&scenario)
+                }
+                .theory(&self.only))
+            })
+        })?;
+        for metric in self.only.iter().filter(|&&metric| {
+            results
+                .points
+                .iter()
+                .all(|point| point.refined(metric).is_none())
+        }) {
+            tell(&format!(
+                "note: the theory gives no {} here; `coopsim run` simulates it",
+                metric.name()
+            ));
+        }
+        Printed::of(&results).print(self.output.format, scenario.warnings())
+    }
+}
+
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  coopsim validate nccarq.json
+  coopsim trace nccarq.json --rounds 10000 --output trace.jsonl
+  coopsim validate nccarq.json --trace trace.jsonl
+
+Exit status 1 means that they disagree, or that the trace breaks an invariant.")]
+pub(super) struct Validate {
+    #[command(flatten)]
+    scenario: ScenarioFile,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    level: Level,
+    /// Measure this JSONL trace instead of simulating, and check the protocol's invariants in it
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    trace: Option<PathBuf>,
+}
+
+impl Validate {
+    pub(super) fn execute(self, protocols: &Protocols) -> Result<Finding, Error> {
+        let scenario = self.scenario.load(protocols)?;
+        let (results, checked) = self.threads.run(|| match &self.trace {
+            Some(path) => replay::replay(&scenario, protocols, path)
+                .map(|(results, checked)| (results, Some(checked))),
+            None => Ok((
+                progress::showing(|progress| {
+                    Study {
+                        progress,
+                        ..Study::new(&scenario)
+                    }
+                    .results()
+                })?,
+                None,
+            )),
+        })?;
+        let verdict = Verdict::of(&results.points, self.level.level);
+        let printed = Printed {
+            results: &results,
+            verdict: Some(&verdict),
+            trace: checked.as_ref(),
+        };
+        despite_closed_pipe(printed.print(self.output.format, scenario.warnings()))?;
+        Ok(if verdict.outcome == Outcome::Disagree {
+            Finding::Fault
+        } else {
+            Finding::Fine
+        })
+    }
+}
+
+#[derive(Args)]
+#[command(after_help = "Example:\n  coopsim merge part-* --format json > results.json")]
+pub(super) struct Merge {
+    /// The folder of each shard, in any order
+    #[arg(value_name = "DIR", required = true, value_hint = ValueHint::DirPath)]
+    folders: Vec<PathBuf>,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+impl Merge {
+    pub(super) fn execute(self, protocols: &Protocols) -> Result<(), Error> {
+        let results = progress::showing(|progress| {
+            self.threads
+                .run(|| campaign::merge(&self.folders, protocols, progress))
+        })?;
+        Printed::of(&results).print(self.output.format, &[])
+    }
+}

@@ -1,0 +1,245 @@
+//! The `trace` command.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum, ValueHint};
+use coopsim_radio::NodeId;
+use coopsim_report::trace::{
+    Cast, ChartSink, Header, JsonlSink, PageSink, PcapSink, RoundOutcome, Sink, TextSink,
+};
+use coopsim_report::words::{self, counted, plain};
+use coopsim_scenario::{Point, Protocols, Scenario};
+use serde_json::Value;
+
+use super::options::{ScenarioFile, count, one_of};
+use super::output::to_stdout;
+use super::tell;
+use crate::error::{Error, shown};
+use crate::files::{self, Durability};
+use crate::tracer::{self, Selection};
+
+const USUAL_ROUNDS: u64 = 3;
+/// Charts are built in memory, at a few kilobytes per node and round.
+const MOST_CHARTED_LANES: u64 = 50_000;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    /// Aligned lines to read
+    Text,
+    /// One JSON object per record
+    Jsonl,
+    /// A capture for Wireshark
+    Pcap,
+    /// A sequence chart
+    Svg,
+    /// A page to step through
+    Html,
+}
+
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  coopsim trace nccarq.json --rounds 2
+  coopsim trace nccarq.json --outcome collision --rounds 3 --output collisions.svg
+  coopsim trace nccarq.json --outcome outage --rounds 1
+  coopsim trace nccarq.json --round 1234 --node R2
+  coopsim trace nccarq.json --rounds 200 --output rounds.pcap")]
+pub(super) struct Trace {
+    #[command(flatten)]
+    scenario: ScenarioFile,
+    /// How many rounds to show [default: 3, or all of a script]
+    #[arg(long, value_name = "N", value_parser = count)]
+    rounds: Option<u64>,
+    /// Start at this round, counted from 1
+    #[arg(long, value_name = "ROUND", default_value = "1", value_parser = count)]
+    from: u64,
+    /// Show just this round
+    #[arg(long, value_name = "ROUND", value_parser = count, conflicts_with_all = ["rounds", "from", "outcomes"])]
+    round: Option<u64>,
+    /// Show only rounds with this outcome; of several, all must hold
+    #[arg(long = "outcome", value_name = "OUTCOME", value_delimiter = ',', ignore_case = true,
+          value_parser = one_of(&RoundOutcome::ALL, RoundOutcome::name))]
+    outcomes: Vec<RoundOutcome>,
+    /// Show only these nodes, such as A or R2, and the frames that reach them
+    #[arg(long = "node", value_name = "NODE", value_delimiter = ',')]
+    nodes: Vec<String>,
+    /// Give up once this many rounds have failed to match
+    #[arg(long, value_name = "N", default_value = "1e6", value_parser = count)]
+    give_up_after: u64,
+    /// The point of a sweep, counted from 0
+    #[arg(long, value_name = "INDEX")]
+    point: Option<usize>,
+    /// [default: by the ending of --output, or else text]
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Format>,
+    /// Write to this file instead of standard output
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+}
+
+impl Trace {
+    pub(super) fn execute(self, protocols: &Protocols) -> Result<(), Error> {
+        let scenario = self.scenario.load(protocols)?;
+        let index = self.point_index(&scenario)?;
+        let point = scenario.point(index);
+        let (selection, output) = (
+            self.selection(&point)?,
+            self.output
+                .as_deref()
+                .filter(|path| *path != Path::new("-")),
+        );
+        let format = self.format(output, &point, &selection)?;
+        let cast = Cast::new(
+            &point.spec,
+            point.protocol.family(),
+            &title(&scenario, index, &point),
+        );
+        let write = |out: &mut dyn Write| {
+            let mut sink: Box<dyn Sink> = match format {
+                Format::Text => Box::new(TextSink::new(&cast, out)?),
+                Format::Jsonl => Box::new(JsonlSink::new(
+                    &cast,
+                    &header(scenario.resolved_point(index), &selection),
+                    out,
+                )?),
+                Format::Pcap => Box::new(PcapSink::new(&cast, out)?),
+                Format::Svg => Box::new(ChartSink::new(&cast, out)),
+                Format::Html => Box::new(PageSink::new(&cast, out)),
+            };
+            let (found, seen) = tracer::trace(&point, &selection, sink.as_mut())?;
+            let gave_up = format!("gave up after {}", counted(seen, "round"));
+            if found == 0 {
+                return Err(Error::Failed(format!(
+                    "{gave_up}: none matches; --give-up-after searches further"
+                )));
+            }
+            if found < selection.rounds {
+                tell(&format!(
+                    "warning: {gave_up}, with {found} of {} found; --give-up-after searches further",
+                    selection.rounds
+                ));
+            }
+            Ok(sink.finish()?)
+        };
+        match output {
+            Some(path) => files::replace_with(path, Durability::Synced, write),
+            None => to_stdout(write),
+        }
+    }
+
+    fn point_index(&self, scenario: &Scenario) -> Result<usize, Error> {
+        let last = scenario.point_count() - 1;
+        if self.point.is_none() && last > 0 {
+            tell(&format!(
+                "note: tracing the sweep's first point; --point 0 to {last} or --set chooses another"
+            ));
+        }
+        Some(self.point.unwrap_or(0))
+            .filter(|&index| index <= last)
+            .ok_or_else(|| {
+                Error::Input(format!(
+                    "--point is too large: the scenario's points are 0 to {last}"
+                ))
+            })
+    }
+
+    fn selection(&self, point: &Point) -> Result<Selection, Error> {
+        let (family, nodes) = (point.protocol.family(), point.spec.topology.nodes());
+        let node = |name: &String| {
+            family.node_named(name, nodes).ok_or_else(|| {
+                let [first, last] =
+                    [0, nodes as u32 - 1].map(|node| family.node_name(NodeId(node)));
+                Error::Input(format!(
+                    "there is no node `{}`; the nodes run from {first} to {last}",
+                    plain(name)
+                ))
+            })
+        };
+        let scripted = Some(point.spec.script.len() as u64).filter(|&rounds| rounds > 0);
+        Ok(Selection {
+            from: self.round.unwrap_or(self.from),
+            rounds: self
+                .round
+                .map(|_| 1)
+                .or(self.rounds)
+                .or(scripted)
+                .unwrap_or(USUAL_ROUNDS),
+            outcomes: self.outcomes.clone(),
+            nodes: self.nodes.iter().map(node).collect::<Result<_, _>>()?,
+            patience: if self.round.is_some() {
+                1
+            } else {
+                self.give_up_after
+            },
+        })
+    }
+
+    fn format(
+        &self,
+        output: Option<&Path>,
+        point: &Point,
+        selection: &Selection,
+    ) -> Result<Format, Error> {
+        let by_ending = || Format::from_str(output?.extension()?.to_str()?, true).ok();
+        let format = self.format.or_else(by_ending).unwrap_or(Format::Text);
+        let most_charted = MOST_CHARTED_LANES / point.spec.topology.nodes() as u64;
+        let is_scenario = |path: &Path| {
+            path.canonicalize().is_ok_and(|path| {
+                self.scenario
+                    .path
+                    .canonicalize()
+                    .is_ok_and(|own| own == path)
+            })
+        };
+        Err(Error::Input(match (format, output) {
+            (_, Some(path)) if is_scenario(path) => format!(
+                "{} is the scenario; the trace would overwrite it",
+                shown(path)
+            ),
+            (Format::Pcap, None) if io::stdout().is_terminal() => {
+                "a capture is binary; give --output FILE.pcap, or pipe it".into()
+            }
+            (Format::Svg | Format::Html, _) if selection.rounds > most_charted => {
+                format!(
+                    "a chart of this network holds at most {}; text, jsonl and pcap have no limit",
+                    counted(most_charted, "round")
+                )
+            }
+            _ => return Ok(format),
+        }))
+    }
+}
+
+fn title(scenario: &Scenario, index: usize, point: &Point) -> String {
+    let resolved = scenario.resolved_point(index);
+    let unnamed = || {
+        format!(
+            "{}, {} rules",
+            words::value(&resolved["protocol"]),
+            words::value(&resolved["rules"])
+        )
+    };
+    let name = scenario.name().map_or_else(unnamed, str::to_owned);
+    let swept = if point.parameters.is_empty() {
+        String::new()
+    } else {
+        format!(", {}", words::parameters(&point.parameters))
+    };
+    format!("{name}{swept}, seed {}", point.seed)
+}
+
+/// The header of a complete trace holds the scenario whose `run` measures just its rounds.
+fn header(mut scenario: Value, selection: &Selection) -> Header {
+    let all_rounds = selection.from == 1 && selection.outcomes.is_empty();
+    if let Some(run) = scenario["run"].as_object_mut().filter(|_| all_rounds) {
+        run.retain(|key, _| {
+            !matches!(
+                key.as_str(),
+                "duration_s" | "precision" | "precision_metrics"
+            )
+        });
+        run.insert("rounds".into(), selection.rounds.into());
+    }
+    Header::new(scenario, all_rounds, selection.nodes.is_empty())
+}

@@ -1,0 +1,147 @@
+//! How many relays to deploy, and where.
+
+mod evaluate;
+mod goal;
+mod sampled;
+mod search;
+mod show;
+
+use coopsim_analytics::{Metric, Results};
+use coopsim_scenario::{PlanSettings, Scenario};
+use serde::Serialize;
+
+use crate::error::Error;
+use crate::study::Study;
+use evaluate::Evaluator;
+use goal::Goal;
+
+/// Sets the confirming run's seed apart from the one that the search used.
+const FRESH_SEED_OFFSET: u64 = 1_000_003;
+
+/// One way to deploy relays, and what it yields.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Deployment {
+    relays: usize,
+    /// For placed nodes, positions in `placement.relays_m`, counted from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sites: Option<Vec<usize>>,
+    throughput_mbps: f64,
+    energy_efficiency_mbit_per_j: f64,
+    /// `None` if no request was ever made.
+    relay_outage: Option<f64>,
+    /// Where these figures come from.
+    method: &'static str,
+    meets_constraints: bool,
+    on_pareto_front: bool,
+    /// The candidates that it uses, from 0.
+    #[serde(skip)]
+    chosen: Vec<usize>,
+}
+
+/// What `plan` found, field for field as `--format json` prints it.
+#[derive(Serialize)]
+pub(crate) struct Plan {
+    version: u32,
+    coopsim_version: &'static str,
+    goal: PlanSettings,
+    exhaustive: bool,
+    evaluated: usize,
+    recommended: Option<Deployment>,
+    nearest_miss: Option<Deployment>,
+    /// Whether the fresh simulation's intervals allow the constraints.
+    confirmed: Option<bool>,
+    /// The best of each relay count, and the rest of the Pareto front.
+    candidates: Vec<Deployment>,
+    /// The fresh simulation of the recommendation; its scenario is ready to run.
+    confirmation: Option<Results>,
+}
+
+impl Plan {
+    pub(crate) fn make(
+        scenario: &Scenario,
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> Result<Self, Error> {
+        let (settings, evaluator) = (scenario.plan(), Evaluator::new(scenario)?);
+        let goal = Goal(&settings);
+        let (mut all, exhaustive) =
+            search::explore(&evaluator, &goal, &|share| progress(0.9 * share))?;
+        mark(&mut all, &goal);
+        let best = goal.best(all.iter()).clone();
+        let (recommended, nearest_miss) = if best.meets_constraints {
+            (Some(best), None)
+        } else {
+            (None, Some(best))
+        };
+        let confirm = |choice: &Deployment| {
+            let seed = scenario.outline(0).seed.wrapping_add(FRESH_SEED_OFFSET);
+            let chosen = evaluator.scenario(&choice.chosen, &[format!("run.seed={seed}")])?;
+            Study {
+                progress: &|share| progress(0.1 * share),
+                ..Study::new(&chosen)
+            }
+            .results()
+        };
+        let confirmation = recommended.as_ref().map(confirm).transpose()?;
+        Ok(Self {
+            version: 1,
+            coopsim_version: env!("CARGO_PKG_VERSION"),
+            exhaustive,
+            evaluated: all.len(),
+            confirmed: confirmation.as_ref().map(|results| {
+                let estimate = |metric| results.points[0].estimate(metric);
+                goal.allows(
+                    estimate(Metric::ThroughputMbps),
+                    estimate(Metric::RelayOutage),
+                )
+            }),
+            candidates: shortlist(&all, &goal),
+            goal: settings,
+            recommended,
+            nearest_miss,
+            confirmation,
+        })
+    }
+
+    /// Whether there is a recommendation, and the fresh simulation bore it out.
+    pub(crate) fn succeeded(&self) -> bool {
+        self.confirmed == Some(true)
+    }
+}
+
+/// Of deployments that are equally good, the one with the fewest relays is on the front.
+fn mark(all: &mut [Deployment], goal: &Goal<'_>) {
+    let rank = |one: &Deployment| {
+        (
+            -one.throughput_mbps,
+            -one.energy_efficiency_mbit_per_j,
+            one.relays,
+        )
+    };
+    all.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).expect("no figure is NaN"));
+    let mut most_efficient = f64::NEG_INFINITY;
+    for one in all {
+        one.meets_constraints = goal.miss(one) == 0.0;
+        one.on_pareto_front = one.energy_efficiency_mbit_per_j > most_efficient;
+        most_efficient = most_efficient.max(one.energy_efficiency_mbit_per_j);
+    }
+}
+
+fn shortlist(all: &[Deployment], goal: &Goal<'_>) -> Vec<Deployment> {
+    let mut by_count: Vec<_> = all.iter().collect();
+    by_count.sort_by_key(|one| one.relays);
+    let of_one_count = |group: &[&Deployment]| {
+        let best = goal.best(group.iter().copied());
+        let others = group
+            .iter()
+            .filter(|one| one.on_pareto_front && one.chosen != best.chosen);
+        [&best]
+            .into_iter()
+            .chain(others)
+            .map(|one| (*one).clone())
+            .collect::<Vec<_>>()
+    };
+    by_count
+        .chunk_by(|a, b| a.relays == b.relays)
+        .flat_map(of_one_count)
+        .collect()
+}

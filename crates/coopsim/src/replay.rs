@@ -1,0 +1,118 @@
+//! Metrics and invariants from a stored trace alone.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader};
+use std::path::Path;
+
+use coopsim_analytics::{Collector, Results, Tally};
+use coopsim_report::trace::{Cast, Invariants, Reader, TracedRound};
+use coopsim_scenario::{Loader, Protocols, Scenario};
+use serde::Serialize;
+use serde_json::Value;
+
+use crate::campaign::first_difference;
+use crate::error::{Error, shown};
+use crate::study::{analyse, point_result};
+
+/// Keys that may differ between a scenario and a trace of its network.
+const NOT_OF_THE_NETWORK: [&str; 3] = ["name", "run", "theory"];
+
+/// What was checked in a trace.
+#[derive(Serialize)]
+pub(crate) struct Checked {
+    pub(crate) rounds: u64,
+    pub(crate) records: u64,
+    pub(crate) invariants: [&'static str; Invariants::NAMES.len()],
+}
+
+/// Checks the trace at `path`, which must be of a point of `scenario`, and measures it.
+pub(crate) fn replay(
+    scenario: &Scenario,
+    protocols: &Protocols,
+    path: &Path,
+) -> Result<(Results, Checked), Error> {
+    let input: Box<dyn BufRead> = match path.to_str() {
+        Some("-") => Box::new(io::stdin().lock()),
+        _ => Box::new(BufReader::new(
+            File::open(path).map_err(|error| Error::unreadable(path, error))?,
+        )),
+    };
+    let (mut reader, header) =
+        Reader::open(input).map_err(|error| Error::unreadable(path, error))?;
+    if !header.all_nodes {
+        return Err(Error::Input(format!(
+            "{} was written with --node, so it lacks the records to check",
+            shown(path)
+        )));
+    }
+    let name = format!("the scenario in {}", shown(path));
+    let traced = Loader::default()
+        .protocols(protocols.clone())
+        .text(&name, &header.scenario.to_string())?;
+    if let Some(difference) = mismatch(scenario, &traced.resolved_point(0)) {
+        return Err(Error::Input(format!(
+            "{} is a trace of another scenario: {difference}",
+            shown(path)
+        )));
+    }
+
+    let point = traced.point(0);
+    let cast = Cast::new(&point.spec, point.protocol.family(), "");
+    let mut invariants = Invariants::new(
+        &cast,
+        point.builtin.is_some(),
+        point.layout.warmup_rounds > 0,
+    );
+    let mut checked = Checked {
+        rounds: 0,
+        records: 0,
+        invariants: Invariants::NAMES,
+    };
+    let (mut round, mut total, mut collector) =
+        (TracedRound::default(), Tally::default(), None::<Collector>);
+    while let Some(first_line) = reader
+        .next_round(&cast, &mut round)
+        .map_err(|error| Error::unreadable(path, error))?
+    {
+        invariants.check(&round).map_err(|violation| {
+            let line = first_line + violation.index as u64;
+            Error::Failed(format!(
+                "{}, line {line}, breaks the invariant \"{}\": {}",
+                shown(path),
+                violation.invariant,
+                violation.account
+            ))
+        })?;
+        checked.rounds += 1;
+        checked.records += round.records.len() as u64;
+        if let Some(backlog) = round.backlog.filter(|_| header.all_rounds) {
+            let fresh = Collector::new(&point.spec, point.layout, round.start, backlog);
+            collector
+                .replace(fresh)
+                .into_iter()
+                .for_each(|finished| total.merge(&finished.finish()));
+        }
+        collector
+            .iter_mut()
+            .for_each(|collector| collector.observe(&round.records, round.end));
+    }
+    let total = collector.map(|last| {
+        total.merge(&last.finish());
+        total
+    });
+    let mut result = point_result(&point, total.as_ref(), analyse(&point, &[]));
+    if total.is_none() {
+        result.warnings.push("the trace holds chosen rounds, whose averages would mislead; only its invariants were checked".into());
+    }
+    Ok((
+        Results::new(traced.resolved().clone(), vec![result]),
+        checked,
+    ))
+}
+
+/// How the first point of `scenario` differs from `traced`, unless some point is the same.
+fn mismatch(scenario: &Scenario, traced: &Value) -> Option<String> {
+    let difference =
+        |index| first_difference(&scenario.resolved_point(index), traced, &NOT_OF_THE_NETWORK);
+    difference(0).filter(|_| (1..scenario.point_count()).all(|index| difference(index).is_some()))
+}

@@ -1,0 +1,193 @@
+//! From a scenario to its results: every point, simulated and in theory.
+
+use std::convert::Infallible;
+use std::ops::ControlFlow;
+use std::sync::atomic::AtomicBool;
+
+use coopsim_analytics::{Analysis, Metric, PointResult, Results, Summary, Tally, compare};
+use coopsim_report::words;
+use coopsim_scenario::{Point, Precision, Scenario};
+
+use crate::error::Error;
+use crate::{replication, workers};
+
+/// Simulates every point of `scenario` on rayon's current pool, with theory beside it.
+pub fn run(scenario: &Scenario) -> Result<Results, Error> {
+    Study::new(scenario).results()
+}
+
+/// As [`run`], without the theory.
+pub fn simulate(scenario: &Scenario) -> Result<Results, Error> {
+    Study {
+        with_theory: false,
+        ..Study::new(scenario)
+    }
+    .results()
+}
+
+/// The theory of every point of `scenario`.
+pub fn theory(scenario: &Scenario) -> Results {
+    Study::new(scenario).theory(&[])
+}
+
+/// One replication of one point.
+#[derive(Clone, Copy)]
+pub(crate) struct Piece<'a> {
+    pub(crate) index: usize,
+    pub(crate) point: &'a Point,
+    pub(crate) replication: u64,
+}
+
+/// Where the tallies of a study come from.
+pub(crate) trait Source: Sync {
+    /// `None` if the piece is not to be had, or was `abandoned`.
+    fn tally(&self, piece: Piece<'_>, abandoned: &AtomicBool) -> Result<Option<Tally>, Error>;
+}
+
+struct Simulator;
+
+impl Source for Simulator {
+    fn tally(&self, piece: Piece<'_>, abandoned: &AtomicBool) -> Result<Option<Tally>, Error> {
+        replication::simulate(piece.point, piece.replication, abandoned)
+    }
+}
+
+pub(crate) struct Study<'a> {
+    pub(crate) scenario: &'a Scenario,
+    pub(crate) source: &'a dyn Source,
+    pub(crate) with_theory: bool,
+    /// Is told of each share of the work that gets done; the shares add up to 1.
+    pub(crate) progress: &'a (dyn Fn(f64) + Sync),
+}
+
+impl<'a> Study<'a> {
+    pub(crate) fn new(scenario: &'a Scenario) -> Self {
+        Self {
+            scenario,
+            source: &Simulator,
+            with_theory: true,
+            progress: &|_| {},
+        }
+    }
+
+    /// The results of the points whose pieces are all to be had.
+    pub(crate) fn results(&self) -> Result<Results, Error> {
+        let points = workers::collect(self.scenario.point_count(), |index| {
+            let point = self.scenario.point(index);
+            let analyse = || {
+                if self.with_theory {
+                    analyse(&point, &[])
+                } else {
+                    Analysis::default()
+                }
+            };
+            let (total, analysis) = rayon::join(|| self.total(index, &point), analyse);
+            tracing::info!(
+                point = index,
+                parameters = words::parameters(&point.parameters),
+                "point finished"
+            );
+            Ok::<_, Error>(total?.map(|total| point_result(&point, Some(&total), analysis)))
+        })?;
+        Ok(Results::new(
+            self.scenario.resolved().clone(),
+            points.into_iter().flatten().collect(),
+        ))
+    }
+
+    /// The theory alone; of the metrics in `only`, unless that is empty.
+    pub(crate) fn theory(&self, only: &[Metric]) -> Results {
+        let Ok(points) = workers::collect(self.scenario.point_count(), |index| {
+            let point = self.scenario.point(index);
+            let result = point_result(&point, None, analyse(&point, only));
+            self.advance(1.0);
+            Ok::<_, Infallible>(result)
+        });
+        Results::new(self.scenario.resolved().clone(), points)
+    }
+
+    /// Merges a point's replications in order, up to the first after which it is precise enough.
+    pub(crate) fn total(&self, index: usize, point: &Point) -> Result<Option<Tally>, Error> {
+        let (mut total, mut share_left) = (Tally::default(), 1.0);
+        let fetch = |replication, abandoned: &AtomicBool| {
+            self.source.tally(
+                Piece {
+                    index,
+                    point,
+                    replication,
+                },
+                abandoned,
+            )
+        };
+        let stop = workers::in_order(point.layout.replications(), fetch, |replication, tally| {
+            let Ok(Some(tally)) = tally else {
+                return ControlFlow::Break(tally.map(|_| false));
+            };
+            tracing::debug!(point = index, replication, "replication finished");
+            total.merge(&tally);
+            share_left -= point.layout.share(replication);
+            self.advance(point.layout.share(replication));
+            match &point.precision {
+                Some(precision) if shortfall(point, &total, precision).is_none() => {
+                    ControlFlow::Break(Ok(true))
+                }
+                _ => ControlFlow::Continue(()),
+            }
+        });
+        self.advance(share_left);
+        Ok(stop.unwrap_or(Ok(true))?.then_some(total))
+    }
+
+    pub(crate) fn advance(&self, share_of_a_point: f64) {
+        (self.progress)(share_of_a_point / self.scenario.point_count() as f64);
+    }
+}
+
+pub(crate) fn analyse(point: &Point, only: &[Metric]) -> Analysis {
+    Analysis::of(&point.spec, point.builtin, point.method, only)
+}
+
+/// The first metric that is not as precise as asked.
+fn shortfall(point: &Point, total: &Tally, precision: &Precision) -> Option<Metric> {
+    let summary = Summary::new(total, &point.spec, point.layout);
+    let is_precise = |metric: Metric| {
+        summary.estimate(metric).is_some_and(|estimate| {
+            estimate
+                .ci95
+                .is_some_and(|half| half <= precision.relative * estimate.mean)
+        })
+    };
+    precision
+        .metrics
+        .iter()
+        .copied()
+        .find(|&metric| !is_precise(metric))
+}
+
+pub(crate) fn point_result(
+    point: &Point,
+    total: Option<&Tally>,
+    analysis: Analysis,
+) -> PointResult {
+    let mut result = PointResult::default();
+    result.parameters = point.parameters.clone();
+    result.threshold_db = point.spec.reception.threshold.0;
+    result.warnings = [&point.warnings[..], &analysis.warnings].concat();
+    if let Some(total) = total {
+        let summary = Summary::new(total, &point.spec, point.layout);
+        let mut run = summary.run();
+        if let Some(precision) = &point.precision {
+            let short = shortfall(point, total, precision);
+            run.precision_reached = Some(short.is_none());
+            result.warnings.extend(short.map(|metric| {
+                format!("the run hit its cap before {} reached `run.precision`; raise `run.rounds` or `run.duration_s`", metric.name())
+            }));
+        }
+        result.simulated = Some(summary.simulated());
+        result.comparison = compare(&summary, &analysis);
+        result.nodes = summary.nodes(point.protocol.family());
+        result.run = Some(run);
+    }
+    result.theory = analysis.theories;
+    result
+}

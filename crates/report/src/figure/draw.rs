@@ -1,0 +1,346 @@
+//! Draws a figure: markers for the simulation, solid lines for the refined theory, dashed for the
+//! published one.
+
+use std::collections::{BTreeMap, HashMap};
+
+use coopsim_analytics::{Estimate, Metric, PointResult};
+use coopsim_scenario::Scale;
+use serde_json::Value;
+
+use super::axis::Axis;
+use super::canvas::{self, Area, Chart, Drawn, Entry, Look, Pixel, Sample};
+use super::{Figure, combination, distinct, is_numeric, labels, swept};
+use crate::words::{self, cut, plain};
+
+/// A log axis goes this far below the least simulated value, or below the greatest without any.
+const BELOW_SIMULATED: f64 = 1e-2;
+const BELOW_GREATEST: f64 = 1e-12;
+/// Series share this much of a category's width.
+const CATEGORY_WIDTH: f64 = 0.7;
+
+type Theory = fn(&PointResult, Metric) -> Option<f64>;
+
+pub(super) fn svg(figure: &Figure<'_>) -> String {
+    let panel_keys = figure.panels.as_slice();
+    let (panels, series) = (
+        distinct(figure.points, panel_keys),
+        distinct(figure.points, &figure.series),
+    );
+    let (x, y) = (Horizontal::of(figure), vertical(figure));
+    let (panel_of, series_of) = (numbered(&panels), numbered(&series));
+    let mut curves: Vec<BTreeMap<usize, Vec<&PointResult>>> = vec![BTreeMap::new(); panels.len()];
+    for point in figure.points {
+        let panel = &mut curves[panel_of[&combination(point, panel_keys)]];
+        panel
+            .entry(series_of[&combination(point, &figure.series)])
+            .or_default()
+            .push(point);
+    }
+
+    let columns = if panels.len() == 4 {
+        2
+    } else {
+        panels.len().min(3)
+    };
+    let rows = panels.len().div_ceil(columns);
+    let size = (
+        [620, 900, 1140][columns - 1],
+        if columns == 1 { 400 } else { 360 } * rows as i32,
+    );
+    let x_label = figure.x.map(labels::axis).unwrap_or_default();
+    canvas::picture(size, &legend(figure, &series, size.0), |root, plots| {
+        for ((area, values), curves) in plots
+            .split_evenly((rows, columns))
+            .iter()
+            .zip(&panels)
+            .zip(&mut curves)
+        {
+            let title = cut(&labels::setting(panel_keys, values), 40);
+            let chart = canvas::axes(
+                area,
+                &title,
+                (&x.axis, &x_label),
+                (&y, figure.metric.label()),
+            )?;
+            for (&index, points) in curves {
+                points.sort_by(|a, b| x.position(a).total_cmp(&x.position(b)));
+                let lane = if x.categories.is_empty() {
+                    0.0
+                } else {
+                    CATEGORY_WIDTH / series.len() as f64
+                };
+                let shift = lane * (index as f64 - (series.len() - 1) as f64 / 2.0);
+                let look = Look::of(index, series.len());
+                Curve {
+                    root,
+                    chart: &chart,
+                    x: &x,
+                    y: &y,
+                    metric: figure.metric,
+                    look,
+                    lane,
+                    shift,
+                }
+                .draw(points)?;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Whether some value lies off a log axis.
+pub(super) fn omits_values(figure: &Figure<'_>) -> bool {
+    let (x, y) = (Horizontal::of(figure), vertical(figure));
+    values(figure).any(|value| !y.shows(y.position(value)))
+        || figure
+            .points
+            .iter()
+            .any(|point| !x.axis.shows(x.position(point)))
+}
+
+fn numbered<'a>(combinations: &[Vec<&'a Value>]) -> HashMap<Vec<&'a Value>, usize> {
+    combinations.iter().cloned().zip(0..).collect()
+}
+
+fn values(figure: &Figure<'_>) -> impl Iterator<Item = f64> {
+    let metric = figure.metric;
+    let of = move |point: &PointResult| {
+        [
+            point.estimate(metric).map(|estimate| estimate.mean),
+            point.refined(metric),
+            point.published(metric),
+        ]
+    };
+    figure.points.iter().flat_map(of).flatten()
+}
+
+/// All panels share it, and a linear one starts at zero, so that heights can be compared.
+fn vertical(figure: &Figure<'_>) -> Axis {
+    let estimates = || {
+        figure
+            .points
+            .iter()
+            .filter_map(|point| point.estimate(figure.metric))
+    };
+    let greatest = values(figure).fold(0.0, f64::max);
+    let highest = estimates()
+        .map(|estimate| estimate.mean + estimate.ci95.unwrap_or(0.0))
+        .fold(greatest, f64::max);
+    let is_share = greatest <= 1.0
+        && !figure.metric.label().contains('(')
+        && figure.metric != Metric::ActiveRelays;
+    let highest = if is_share { highest.min(1.0) } else { highest };
+    let least = |values: &mut dyn Iterator<Item = f64>| {
+        values.filter(|value| *value > 0.0).reduce(f64::min)
+    };
+    match least(&mut values(figure)).filter(|_| figure.y_scale == Scale::Log) {
+        None => Axis::linear(0.0, highest, false),
+        Some(lowest) => {
+            let seen = least(&mut estimates().map(|estimate| estimate.mean));
+            Axis::log(
+                lowest.max(seen.map_or(greatest * BELOW_GREATEST, |seen| seen * BELOW_SIMULATED)),
+                highest,
+            )
+        }
+    }
+}
+
+fn legend(figure: &Figure<'_>, series: &[Vec<&Value>], width: i32) -> [Vec<Entry>; 2] {
+    let entry = |index: usize| {
+        let label = cut(
+            &labels::setting(&figure.series, &series[index]),
+            width as usize / 9,
+        );
+        (Sample::MarkerOnLine, Look::of(index, series.len()), label)
+    };
+    // Of many shades, evenly spread ones stand for the rest.
+    let shown = if figure.series.is_empty() {
+        0
+    } else {
+        series.len().min(2 * Look::DISTINCT)
+    };
+    let colours = (0..shown).map(|step| entry(step * (series.len() - 1) / (shown - 1).max(1)));
+
+    let look = if series.len() > 1 {
+        Look::NEUTRAL
+    } else {
+        Look::of(0, 1)
+    };
+    let any = |of: Theory| {
+        figure
+            .points
+            .iter()
+            .any(|point| of(point, figure.metric).is_some())
+    };
+    let sources = [
+        (
+            any(|point, metric| Some(point.estimate(metric)?.mean)),
+            Sample::MarkerWithBar,
+            "simulation, 95% interval",
+        ),
+        (any(PointResult::refined), Sample::Solid, "refined theory"),
+        (
+            any(PointResult::published),
+            Sample::Dashed,
+            "published theory",
+        ),
+    ];
+    let sources = sources
+        .into_iter()
+        .filter(|source| source.0)
+        .map(|(_, sample, label)| (sample, look, label.into()));
+    [colours.collect(), sources.collect()]
+}
+
+struct Horizontal<'a> {
+    key: &'a str,
+    axis: Axis,
+    /// Empty for a numeric key.
+    categories: HashMap<Vec<&'a Value>, usize>,
+}
+
+impl<'a> Horizontal<'a> {
+    fn of(figure: &Figure<'a>) -> Self {
+        let (key, points) = (figure.x.unwrap_or_default(), figure.points);
+        let values = distinct(points, &[key]);
+        if !is_numeric(points, key) || values.len() == 1 {
+            let name = |values: &Vec<&Value>| {
+                figure
+                    .x
+                    .map(|_| plain(&words::value(values[0])))
+                    .unwrap_or_default()
+            };
+            let axis = Axis::categories(&values.iter().map(name).collect::<Vec<_>>());
+            return Self {
+                key,
+                axis,
+                categories: numbered(&values),
+            };
+        }
+        let numbers = || values.iter().filter_map(|values| values[0].as_f64());
+        let (low, high) = (
+            numbers().fold(f64::MAX, f64::min),
+            numbers().fold(f64::MIN, f64::max),
+        );
+        let axis = match numbers().filter(|number| *number > 0.0).reduce(f64::min) {
+            Some(low) if figure.x_scale == Scale::Log => Axis::log(low, high).around(low, high),
+            _ => Axis::linear(low, high, numbers().all(|number| number.fract() == 0.0))
+                .around(low, high),
+        };
+        Self {
+            key,
+            axis,
+            categories: HashMap::new(),
+        }
+    }
+
+    fn position(&self, point: &PointResult) -> f64 {
+        match self.categories.get(&combination(point, &[self.key])) {
+            Some(&index) => index as f64,
+            None => self
+                .axis
+                .position(swept(point, self.key).as_f64().unwrap_or_default()),
+        }
+    }
+}
+
+/// One series in one panel.
+struct Curve<'a, 'b, 'c, 'd> {
+    root: &'a Area<'c>,
+    chart: &'a Chart<'d, 'b>,
+    x: &'a Horizontal<'a>,
+    y: &'a Axis,
+    metric: Metric,
+    look: Look,
+    /// On an axis of categories, the series' own width and its offset from the tick.
+    lane: f64,
+    shift: f64,
+}
+
+impl Curve<'_, '_, '_, '_> {
+    fn draw(&self, points: &[&PointResult]) -> Drawn {
+        let points: Vec<_> = points
+            .iter()
+            .copied()
+            .filter(|point| self.x.axis.shows(self.x.position(point)))
+            .collect();
+        for path in self.paths(&points, PointResult::published) {
+            self.look.dashed(self.root, path)?;
+        }
+        for path in self.paths(&points, PointResult::refined) {
+            self.look.solid(self.root, path)?;
+        }
+        for point in points {
+            let Some(Estimate { mean, ci95, .. }) = point.estimate(self.metric) else {
+                continue;
+            };
+            let at = |value: f64| self.pixel((self.x.position(point), self.y.position(value)));
+            if self.y.shows(self.y.position(mean)) {
+                ci95.map_or(Ok(()), |half| {
+                    self.look
+                        .error_bar(self.root, at(mean - half), at(mean + half).1)
+                })?;
+                self.look.mark(self.root, at(mean))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn pixel(&self, (x, y): (f64, f64)) -> Pixel {
+        self.chart.backend_coord(&(x + self.shift, self.y.clamp(y)))
+    }
+
+    /// A theory's line, broken where it has no value and cut where it leaves the axis. Categories
+    /// have nothing between them, so each gets a dash of its own.
+    fn paths(&self, points: &[&PointResult], theory: Theory) -> Vec<Vec<Pixel>> {
+        let place = |point: &&PointResult| {
+            let y = theory(point, self.metric)
+                .map(|value| self.y.position(value))
+                .filter(|y| y.is_finite());
+            y.map(|y| (self.x.position(point), y))
+        };
+        let places: Vec<_> = points.iter().map(place).collect();
+        let dash = |&(x, y): &(f64, f64), half: f64| {
+            vec![self.pixel((x - half, y)), self.pixel((x + half, y))]
+        };
+        let is_shown = |place: &&(f64, f64)| self.y.shows(place.1);
+        if self.lane > 0.0 {
+            return places
+                .iter()
+                .flatten()
+                .filter(is_shown)
+                .map(|place| dash(place, (0.42 * self.lane).min(0.2)))
+                .collect();
+        }
+        let floor = self.y.span.start;
+        let mut paths = Vec::new();
+        for run in places
+            .split(Option::is_none)
+            .map(|run| run.iter().flatten().copied().collect::<Vec<_>>())
+        {
+            let mut path = Vec::new();
+            for (index, &(x, y)) in run.iter().enumerate() {
+                let before = run[index.saturating_sub(1)];
+                if (before.1 < floor) != (y < floor) {
+                    path.push(self.pixel((
+                        before.0 + (x - before.0) * (floor - before.1) / (y - before.1),
+                        floor,
+                    )));
+                }
+                if y < floor {
+                    paths.push(std::mem::take(&mut path));
+                } else {
+                    path.push(self.pixel((x, y)));
+                }
+            }
+            let width = self.x.axis.span.end - self.x.axis.span.start;
+            paths.push(if let ([only], 1) = (&run[..], path.len()) {
+                dash(only, 0.02 * width)
+            } else {
+                path
+            });
+        }
+        paths.retain(|path| path.len() > 1);
+        paths
+    }
+}

@@ -1,0 +1,86 @@
+//! Swept keys in words, with their units.
+
+use serde_json::Value;
+
+use crate::words::{self, cut, plain};
+
+/// Key, its name on an axis, and its symbol in a legend.
+const KNOWN: &[(&str, &str, &str)] = &[
+    ("relays", "Number of relays n", "n"),
+    ("stations", "Number of stations", "stations"),
+    ("channel.sigma_db", "Shadowing deviation σ", "σ"),
+    ("channel.correlation", "Shadowing correlation ρ", "ρ"),
+    ("channel.relay_snr_db", "Mean SNR of the relay links μ", "μ"),
+    (
+        "channel.direct_snr_db",
+        "Mean SNR of the direct link",
+        "direct SNR",
+    ),
+    (
+        "channel.time_correlation",
+        "Correlation between rounds",
+        "time correlation",
+    ),
+    ("reception.threshold_db", "Threshold γ*", "γ*"),
+    ("traffic.packets_per_s", "Arrival rate per source", "rate"),
+    ("protocol", "Protocol", ""),
+    ("rules", "Rules", ""),
+];
+const UNITS: &[(&str, &str)] = &[
+    ("_db", "dB"),
+    ("_dbm", "dBm"),
+    ("_us", "µs"),
+    ("_mbps", "Mb/s"),
+    ("_mw", "mW"),
+    ("_bytes", "bytes"),
+    ("_slots", "slots"),
+    ("packets_per_s", "packets/s"),
+    ("duration_s", "s"),
+    ("distance_m", "m"),
+];
+
+fn unit(key: &str) -> Option<&'static str> {
+    let is_coordinate = key.starts_with("placement.")
+        && key.ends_with(|last: char| last == ']' || last.is_ascii_digit());
+    UNITS
+        .iter()
+        .find(|(ending, _)| key.ends_with(ending))
+        .map(|(_, unit)| *unit)
+        .or(is_coordinate.then_some("m"))
+}
+
+fn names(key: &str) -> (&str, &str) {
+    KNOWN
+        .iter()
+        .find(|known| known.0 == key)
+        .map_or((key, key), |known| (known.1, known.2))
+}
+
+/// `Shadowing deviation σ (dB)`.
+pub(super) fn axis(key: &str) -> String {
+    let name = cut(&plain(names(key).0), 36);
+    unit(key).map_or(name.clone(), |unit| format!("{name} ({unit})"))
+}
+
+/// `σ = 2 dB, n = 5`.
+pub(super) fn setting(keys: &[&str], values: &[&Value]) -> String {
+    let one = |(key, value): (&&str, &&Value)| {
+        let unit = unit(key)
+            .filter(|_| value.is_number())
+            .map(|unit| format!(" {unit}"))
+            .unwrap_or_default();
+        match (names(key).1, cut(&words::value(value), 24)) {
+            ("", value) if *key == "rules" => format!("{value} rules"),
+            ("", value) => value,
+            (symbol, value) => format!("{symbol} = {value}{unit}"),
+        }
+    };
+    plain(
+        &keys
+            .iter()
+            .zip(values)
+            .map(one)
+            .collect::<Vec<_>>()
+            .join(", "),
+    )
+}

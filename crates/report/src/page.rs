@@ -1,0 +1,95 @@
+//! A report: one page, and an SVG and a CSV per figure.
+
+use std::collections::BTreeSet;
+
+use coopsim_analytics::{Results, Verdict};
+use serde_json::{Value, json};
+
+use crate::figure::Figure;
+use crate::words::{self, plain};
+use crate::{table, template};
+
+/// The name of the page, which is the last of the [`files`].
+pub const INDEX: &str = "index.html";
+/// Tells a report's page from any other.
+pub const MARK: &str = r#"<meta name="generator" content="coopsim">"#;
+/// The table of a larger sweep would make the page slow to open.
+const MOST_TABULATED_POINTS: usize = 1000;
+
+/// The files of a report on `studies`, by name. Each study comes with a label for its file names.
+pub fn files(studies: &[(String, Results)], level: f64) -> Vec<(String, Vec<u8>)> {
+    let (mut files, mut stems) = (Vec::new(), BTreeSet::new());
+    let mut sections = Vec::new();
+    for (label, results) in studies {
+        let prefix = if studies.len() > 1 {
+            file_name_part(label) + "-"
+        } else {
+            String::new()
+        };
+        let mut figures = Vec::new();
+        for figure in Figure::all(results) {
+            let plain_stem = format!("{prefix}{}", figure.metric.name());
+            let numbered = (2..).map(|number| format!("{plain_stem}-{number}"));
+            let stem = [plain_stem.clone()]
+                .into_iter()
+                .chain(numbered)
+                .find(|stem| stems.insert(stem.clone()));
+            let (stem, svg) = (stem.unwrap_or_default(), figure.svg());
+            figures.push(json!({ "svg": svg, "caption": figure.caption(), "stem": stem }));
+            files.push((format!("{stem}.csv"), figure.csv()));
+            files.push((format!("{stem}.svg"), svg.into_bytes()));
+        }
+        let json = serde_json::to_vec_pretty(results).expect("results are plain data");
+        files.push((format!("{prefix}data.json"), json));
+        sections.push(section(label, results, level, figures));
+    }
+    let title = if let [only] = &sections[..] {
+        only["title"].clone()
+    } else {
+        "coopsim report".into()
+    };
+    let page = template::render(
+        include_str!("../templates/report.html"),
+        &json!({ "title": title, "studies": sections }),
+    );
+    files.push((INDEX.into(), page.into_bytes()));
+    files
+}
+
+fn section(label: &str, results: &Results, level: f64, figures: Vec<Value>) -> Value {
+    let (scenario, points) = (&results.scenario, &results.points);
+    let verdict = Verdict::of(points, level);
+    let remarks = [
+        words::remarks(points, |point| &point.warnings),
+        words::remarks(points, |point| &point.theory.notes),
+    ];
+    json!({
+        "title": plain(scenario["name"].as_str().unwrap_or(label)),
+        "description": scenario["description"].as_str().map(plain),
+        "facts": table::heading(results).lines().last(),
+        "version": results.coopsim_version,
+        "outcome": verdict.outcome,
+        "verdict": words::verdict(&verdict),
+        "remarks": remarks.concat(),
+        "figures": figures,
+        "table": match points.len() {
+            ..=MOST_TABULATED_POINTS => table::render(results, Some(&verdict)),
+            _ => "Too many points to list here; the CSV files and the JSON file beside this page hold them.".into(),
+        },
+        "scenario": serde_json::to_string_pretty(scenario).ok(),
+    })
+}
+
+fn file_name_part(label: &str) -> String {
+    label
+        .chars()
+        .take(60)
+        .map(|c| {
+            if c.is_ascii_alphanumeric() || c == '-' {
+                c
+            } else {
+                '_'
+            }
+        })
+        .collect()
+}
