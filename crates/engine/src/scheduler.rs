@@ -30,10 +30,26 @@ pub struct Timer(u32);
 /// assert_eq!((scheduler.pop(), scheduler.now()), (None, at(3.0)));
 /// ```
 pub struct Scheduler<E> {
-    now: Instant,
+    clock: Clock,
     serial: u64,
     queue: Queue<(u32, E)>,
+}
+
+#[derive(Default)]
+struct Clock {
+    now: Instant,
+    /// The pending event of each timer.
     armed: Vec<Option<Key>>,
+}
+
+impl Clock {
+    #[inline]
+    fn advance(&mut self, key: Key, timer: u32) {
+        if let Some(armed) = self.armed.get_mut(timer as usize) {
+            *armed = None;
+        }
+        self.now = time_of(key);
+    }
 }
 
 impl<E> Default for Scheduler<E> {
@@ -51,52 +67,51 @@ impl<E> Scheduler<E> {
     /// An empty scheduler on the given queue.
     pub fn with_queue(kind: QueueKind) -> Self {
         Self {
-            now: Instant::ZERO,
+            clock: Clock::default(),
             serial: 0,
             queue: Queue::new(kind),
-            armed: Vec::new(),
         }
     }
 
     /// The time of the latest event.
     #[inline]
     pub fn now(&self) -> Instant {
-        self.now
+        self.clock.now
     }
 
     /// Schedules `event` for `at`, or for now if that has passed.
-    #[inline]
+    #[inline(always)]
     pub fn schedule_at(&mut self, at: Instant, phase: Phase, event: E) {
         let key = self.next_key(at, phase);
-        self.queue.push(key, (NO_TIMER, event));
+        self.queue.push(key, || (NO_TIMER, event));
     }
 
     /// Schedules `event` in the first phase of the instant `delay` from now.
     #[inline]
     pub fn schedule_in(&mut self, delay: Duration, event: E) {
-        self.schedule_at(self.now + delay, Phase::default(), event);
+        self.schedule_at(self.clock.now + delay, Phase::default(), event);
     }
 
     /// A timer that is not set.
     pub fn new_timer(&mut self) -> Timer {
-        self.armed.push(None);
-        Timer(self.armed.len() as u32 - 1)
+        self.clock.armed.push(None);
+        Timer(self.clock.armed.len() as u32 - 1)
     }
 
     /// Makes `event` the timer's one pending event, due as with [`Scheduler::schedule_at`].
-    #[inline]
+    #[inline(always)]
     pub fn set_timer(&mut self, timer: Timer, at: Instant, phase: Phase, event: E) {
         let key = self.next_key(at, phase);
-        if let Some(replaced) = self.armed[timer.0 as usize].replace(key) {
+        if let Some(replaced) = self.clock.armed[timer.0 as usize].replace(key) {
             self.queue.remove(replaced);
         }
-        self.queue.push(key, (timer.0, event));
+        self.queue.push(key, || (timer.0, event));
     }
 
     /// Withdraws the timer's event, if it has one.
     #[inline]
     pub fn cancel_timer(&mut self, timer: Timer) {
-        if let Some(key) = self.armed[timer.0 as usize].take() {
+        if let Some(key) = self.clock.armed[timer.0 as usize].take() {
             self.queue.remove(key);
         }
     }
@@ -104,42 +119,39 @@ impl<E> Scheduler<E> {
     /// When the timer is due, if it is set.
     #[inline]
     pub fn deadline(&self, timer: Timer) -> Option<Instant> {
-        self.armed[timer.0 as usize].map(time_of)
+        self.clock.armed[timer.0 as usize].map(time_of)
     }
 
     /// Advances the clock to the next event and returns it.
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<E> {
-        let (key, entry) = self.queue.pop()?;
-        Some(self.advance(key, entry))
+        self.queue.pop(|(key, (timer, event))| {
+            self.clock.advance(key, timer);
+            event
+        })
     }
 
     /// As [`Scheduler::pop`], but leaves an event due after `limit` pending and stops the clock
     /// at `limit`.
+    #[inline]
     pub fn pop_until(&mut self, limit: Instant) -> Option<E> {
-        match self.queue.pop() {
-            Some((key, entry)) if time_of(key) <= limit => return Some(self.advance(key, entry)),
-            Some((key, entry)) => self.queue.push(key, entry),
+        match self.queue.pop(|entry| entry) {
+            Some((key, (timer, event))) if time_of(key) <= limit => {
+                self.clock.advance(key, timer);
+                return Some(event);
+            }
+            Some((key, entry)) => self.queue.push(key, || entry),
             None => {}
         }
-        self.now = self.now.max(limit);
+        self.clock.now = self.clock.now.max(limit);
         None
-    }
-
-    #[inline]
-    fn advance(&mut self, key: Key, (timer, event): (u32, E)) -> E {
-        if let Some(armed) = self.armed.get_mut(timer as usize) {
-            *armed = None;
-        }
-        self.now = time_of(key);
-        event
     }
 
     #[inline]
     fn next_key(&mut self, at: Instant, phase: Phase) -> Key {
         self.serial += 1;
         let order = u64::from(phase.0) << SERIAL_BITS | self.serial;
-        Key::from(at.max(self.now).elapsed().as_picos()) << u64::BITS | Key::from(order)
+        Key::from(at.max(self.clock.now).elapsed().as_picos()) << u64::BITS | Key::from(order)
     }
 }
 

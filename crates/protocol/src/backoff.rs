@@ -7,6 +7,7 @@
 use coopsim_engine::{Duration, Instant};
 use coopsim_radio::NodeId;
 
+use crate::node_set::NodeSet;
 use crate::record::{CountdownEnd, Event, Log};
 use crate::spec::Mac;
 
@@ -35,6 +36,7 @@ pub(crate) struct Backoffs {
     countdowns: Vec<Countdown>,
     holds: Vec<Holds>,
     all_held_until: Instant,
+    contending: NodeSet,
     contenders: u32,
     earliest: Instant,
 }
@@ -54,6 +56,7 @@ impl Backoffs {
             ],
             holds: vec![Holds::default(); nodes],
             all_held_until: Instant::ZERO,
+            contending: NodeSet::new(nodes),
             contenders: 0,
             earliest: Instant::NEVER,
         }
@@ -94,6 +97,7 @@ impl Backoffs {
         let countdown = &mut self.countdowns[node.index()];
         self.contenders += u32::from(countdown.due == Instant::NEVER);
         *countdown = Countdown { from, due };
+        self.contending.insert(node);
     }
 
     /// Ends the node's backoff, and returns the slots that were left of it.
@@ -109,6 +113,7 @@ impl Backoffs {
         let left = countdown.left(now, self.slot).whole(self.slot) as u32;
         countdown.due = Instant::NEVER;
         self.contenders -= 1;
+        self.contending.remove(node);
         Some(left)
     }
 
@@ -116,7 +121,8 @@ impl Backoffs {
     /// that the first to send cannot freeze the others.
     pub(crate) fn expire(&mut self, now: Instant, winners: &mut Vec<NodeId>, log: &mut Log) {
         let mut earliest = Instant::NEVER;
-        for (node, countdown) in (0..).map(NodeId).zip(&mut self.countdowns) {
+        for node in self.contending.iter() {
+            let countdown = &mut self.countdowns[node.index()];
             if countdown.due == now {
                 log.detail(now, node, || {
                     countdown.record(now, self.slot, CountdownEnd::Expired)
@@ -127,6 +133,9 @@ impl Backoffs {
             }
             earliest = earliest.min(countdown.due);
         }
+        winners
+            .iter()
+            .for_each(|&node| self.contending.remove(node));
         self.earliest = earliest;
     }
 
@@ -138,14 +147,18 @@ impl Backoffs {
         }
         self.all_held_until = until;
         if self.contenders > 0 {
-            let mut earliest = Instant::NEVER;
-            for (node, countdown) in (0..).map(NodeId).zip(&mut self.countdowns) {
-                let from = countdown.from.max(until + self.difs);
-                countdown.restart(node, now, from, self.slot, log);
-                earliest = earliest.min(countdown.due);
-            }
-            self.earliest = earliest;
+            self.restart_all(now, until + self.difs, log);
         }
+    }
+
+    fn restart_all(&mut self, now: Instant, from: Instant, log: &mut Log) {
+        let (mut earliest, slot) = (Instant::NEVER, self.slot);
+        for node in self.contending.iter() {
+            let countdown = &mut self.countdowns[node.index()];
+            countdown.restart(node, now, countdown.from.max(from), slot, log);
+            earliest = earliest.min(countdown.due);
+        }
+        self.earliest = earliest;
     }
 
     /// Keeps `node` off the medium until `until`.

@@ -7,6 +7,7 @@ mod backoff;
 mod frame;
 mod network;
 mod node;
+mod node_set;
 mod packet;
 mod queues;
 mod record;

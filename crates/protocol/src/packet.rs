@@ -24,14 +24,12 @@ pub(crate) struct Label {
     pub(crate) born: Instant,
 }
 
-impl Label {
-    /// The bytes that the source gave this packet.
-    pub(crate) fn original_bytes(&self) -> Vec<u8> {
-        let mut bytes = vec![0; self.size.0 as usize];
-        let streams = Streams::new(self.id.source.0.into(), self.id.sequence);
-        streams.stream("payload", 0).fill_bytes(&mut bytes);
-        bytes
-    }
+/// The bytes that its source gives a packet.
+pub(crate) fn original_bytes(id: PacketId, size: Bytes) -> Vec<u8> {
+    let mut bytes = vec![0; size.0 as usize];
+    let streams = Streams::new(id.source.0.into(), id.sequence);
+    streams.stream("payload", 0).fill_bytes(&mut bytes);
+    bytes
 }
 
 /// One payload on its way from a source to a destination. Cheap to clone.

@@ -8,7 +8,7 @@ use coopsim_radio::NodeId;
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use crate::packet::{Label, Packet, PacketId};
+use crate::packet::{Label, Packet, PacketId, original_bytes};
 use crate::record::{DropReason, Event, Log};
 use crate::spec::{Arrivals, Flow, NetworkSpec};
 
@@ -110,7 +110,9 @@ impl Queues {
             size: source.flow.payload,
             born: now,
         };
-        let bytes = self.carries_bytes.then(|| Rc::new(label.original_bytes()));
+        let bytes = self
+            .carries_bytes
+            .then(|| Rc::new(original_bytes(id, source.flow.payload)));
         source.waiting.push_back(Packet { label, bytes });
         source.waiting.len() == 1
     }
@@ -157,7 +159,7 @@ impl Queues {
         let intact = packet
             .bytes
             .as_ref()
-            .is_none_or(|bytes| **bytes == packet.label.original_bytes());
+            .is_none_or(|bytes| **bytes == original_bytes(id, size));
         let delay = now.since(born);
         log.push(
             now,

@@ -1,11 +1,12 @@
 //! The mean SNR of every link, drawn round by round.
 
+use std::ops::Range;
+
 use coopsim_engine::{Stream, Streams};
-use rand::RngExt;
-use rand_distr::StandardNormal;
+use rand_distr::{Distribution, StandardNormal};
 
 use crate::field::Field;
-use crate::topology::{Link, NodeId, Side, Topology};
+use crate::topology::{Link, NodeId, Topology};
 use crate::units::Decibels;
 
 /// A link that nothing but a collision can break. Finite, so that powers can be subtracted.
@@ -19,6 +20,8 @@ const ABSENT: Decibels = Decibels(f64::NEG_INFINITY);
 pub struct Links {
     nodes: usize,
     table: Vec<Decibels>,
+    /// Whether the table holds just what the last draw put there.
+    as_drawn: bool,
 }
 
 impl Links {
@@ -38,6 +41,7 @@ impl Links {
             self.table.resize(position + 1, PERFECT);
         }
         self.table[position] = snr;
+        self.as_drawn = false;
     }
 
     #[inline]
@@ -59,15 +63,9 @@ pub struct Channel {
 }
 
 enum Shadowing {
-    Chains {
-        direct: Stream,
-        a_side: Chain,
-        b_side: Chain,
-    },
+    Chains(Vec<ChainLink>),
     Field(Field),
-    None {
-        hidden: Vec<(NodeId, NodeId)>,
-    },
+    None { hidden: Vec<(NodeId, NodeId)> },
 }
 
 impl Channel {
@@ -86,11 +84,22 @@ impl Channel {
                 a_side,
                 b_side,
             } => (
-                Shadowing::Chains {
-                    direct: streams.stream("direct link", 0),
-                    a_side: Chain::new(a_side, "a side", streams),
-                    b_side: Chain::new(b_side, "b side", streams),
-                },
+                Shadowing::Chains(
+                    ChainLink::along("direct link", 1..2, 0.0, streams)
+                        .chain(ChainLink::along(
+                            "a side",
+                            2..nodes,
+                            a_side.correlation,
+                            streams,
+                        ))
+                        .chain(ChainLink::along(
+                            "b side",
+                            nodes + 2..2 * nodes,
+                            b_side.correlation,
+                            streams,
+                        ))
+                        .collect(),
+                ),
                 [
                     &[*direct; 2],
                     &a_side.links[..],
@@ -118,6 +127,7 @@ impl Channel {
             links: Links {
                 nodes,
                 table: Vec::new(),
+                as_drawn: false,
             },
             shadowing,
             fresh: vec![0.0; statistics.len()],
@@ -135,23 +145,24 @@ impl Channel {
 
     /// Draws the next round's links, which the caller may then override.
     pub fn draw(&mut self) -> &mut Links {
-        self.links.table.clear();
         match &mut self.shadowing {
-            Shadowing::Chains {
-                direct,
-                a_side,
-                b_side,
-            } => {
-                let (a_row, b_row) = self.fresh.split_at_mut(self.links.nodes);
-                a_row[1] = direct.sample(StandardNormal);
-                a_side.draw(&mut a_row[2..]);
-                b_side.draw(&mut b_row[2..]);
+            Shadowing::Chains(links) => {
+                let mut value = 0.0;
+                for link in links {
+                    let innovation: f64 = StandardNormal.sample(&mut link.stream);
+                    value = link.correlation * value + link.innovation_weight * innovation;
+                    self.fresh[link.position] = value;
+                }
             }
             Shadowing::Field(field) => field.draw(&mut self.fresh),
             Shadowing::None { hidden } => {
-                hidden
-                    .iter()
-                    .for_each(|&(a, b)| self.links.set(a, b, ABSENT));
+                if !self.links.as_drawn {
+                    self.links.table.clear();
+                    hidden
+                        .iter()
+                        .for_each(|&(a, b)| self.links.set(a, b, ABSENT));
+                    self.links.as_drawn = true;
+                }
                 return &mut self.links;
             }
         }
@@ -163,6 +174,7 @@ impl Channel {
             }
             self.remembered.clone_from(&self.fresh);
         }
+        self.links.table.clear();
         let values = self.statistics.iter().zip(&self.fresh);
         self.links
             .table
@@ -171,31 +183,32 @@ impl Channel {
     }
 }
 
-/// A Gauss–Markov chain along the relays: correlation ρ^|i−j| in O(n) per draw.
-struct Chain {
+/// A step of a Gauss–Markov chain along the relays: correlation ρ^|i−j| in O(n) per draw.
+struct ChainLink {
+    position: usize,
+    /// With the link before; zero for the first of a chain.
     correlation: f64,
-    innovation: f64,
-    /// One per link, so that adding a relay leaves the draws of the others as they were.
-    streams: Vec<Stream>,
+    innovation_weight: f64,
+    /// Each link has its own, so that adding a relay leaves the draws of the others as they were.
+    stream: Stream,
 }
 
-impl Chain {
-    fn new(side: &Side, name: &str, streams: Streams) -> Self {
-        Self {
-            correlation: side.correlation,
-            innovation: innovation_weight(side.correlation),
-            streams: (0..side.links.len())
-                .map(|link| streams.stream(name, link as u64))
-                .collect(),
-        }
-    }
-
-    fn draw(&mut self, standard: &mut [f64]) {
-        let (mut previous, mut weight) = (0.0, 1.0);
-        for (value, stream) in standard.iter_mut().zip(&mut self.streams) {
-            *value = self.correlation * previous + weight * stream.sample::<f64, _>(StandardNormal);
-            (previous, weight) = (*value, self.innovation);
-        }
+impl ChainLink {
+    fn along(
+        name: &str,
+        positions: Range<usize>,
+        correlation: f64,
+        streams: Streams,
+    ) -> impl Iterator<Item = Self> {
+        (0..).zip(positions).map(move |(index, position)| {
+            let correlation = if index == 0 { 0.0 } else { correlation };
+            Self {
+                position,
+                correlation,
+                innovation_weight: innovation_weight(correlation),
+                stream: streams.stream(name, index),
+            }
+        })
     }
 }
 

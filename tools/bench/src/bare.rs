@@ -9,7 +9,8 @@ use rand_distr::StandardNormal;
 
 /// μ = 20 dB, σ = 4 dB and ρ = 0.5, with a direct link of 8 dB.
 pub fn rounds_per_s(relays: usize, rounds: u64) -> f64 {
-    let (correlation, threshold, direct_threshold): (f64, f64, f64) = black_box((0.5, (16.14 - 20.0) / 4.0, (16.14 - 8.0) / 4.0));
+    let (correlation, threshold, direct_threshold): (f64, f64, f64) =
+        black_box((0.5, (16.14 - 20.0) / 4.0, (16.14 - 8.0) / 4.0));
     let (innovation, window) = ((1.0 - correlation * correlation).sqrt(), black_box(32));
     let (mut random, mut slots) = (Streams::new(1, 0).stream("bare", 0), 0_u64);
     let start = ProcessTime::now();
@@ -22,7 +23,12 @@ pub fn rounds_per_s(relays: usize, rounds: u64) -> f64 {
             weight = innovation;
             active += u32::from(needs_help & (a > threshold) & (b > threshold));
         }
-        slots += u64::from((0..active).map(|_| random.random_range(0..window)).min().unwrap_or(0_u32));
+        slots += u64::from(
+            (0..active)
+                .map(|_| random.random_range(0..window))
+                .min()
+                .unwrap_or(0_u32),
+        );
     }
     black_box(slots);
     rounds as f64 / start.elapsed().as_secs_f64()

@@ -18,7 +18,10 @@ struct Delays(u64);
 
 impl Delays {
     fn next_s(&mut self) -> f64 {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        self.0 = self
+            .0
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1_442_695_040_888_963_407);
         -(((self.0 >> 11) + 1) as f64 / (1_u64 << 53) as f64).ln()
     }
 }
@@ -41,7 +44,9 @@ pub fn coopsim(pending: u64) -> f64 {
     let (mut simulation, mut first) = (Simulation::default(), Delays(2));
     let holder = simulation.add(Delays(1));
     (0..pending).for_each(|_| simulation.send(holder, Duration::from_secs(first.next_s()), ()));
-    rate(pending, 1e7, |seconds| simulation.run_until(Instant::ZERO + Duration::from_secs(seconds)))
+    rate(pending, 1e7, |seconds| {
+        simulation.run_until(Instant::ZERO + Duration::from_secs(seconds))
+    })
 }
 
 #[derive(Serialize, Deserialize)]
@@ -60,14 +65,25 @@ impl Holder {
     #[nexosim(schedulable)]
     fn fire(&mut self, _message: (), context: &Context<Self>) {
         let delay = WallDuration::from_nanos(1 + (1e9 * self.delays.next_s()) as u64);
-        context.schedule_event(delay, schedulable!(Self::fire), ()).expect("the delay is positive");
+        context
+            .schedule_event(delay, schedulable!(Self::fire), ())
+            .expect("the delay is positive");
     }
 }
 
 pub fn nexosim(pending: u64) -> f64 {
-    let bench = SimInit::with_num_threads(1).add_model(Holder { delays: Delays(1), pending }, Mailbox::new(), "hold");
+    let bench = SimInit::with_num_threads(1).add_model(
+        Holder {
+            delays: Delays(1),
+            pending,
+        },
+        Mailbox::new(),
+        "hold",
+    );
     let mut simulation = bench.init(MonotonicTime::EPOCH).expect("the model starts");
     rate(pending, 2e6, |seconds| {
-        simulation.step_until(MonotonicTime::EPOCH + WallDuration::from_secs_f64(seconds)).expect("the model runs");
+        simulation
+            .step_until(MonotonicTime::EPOCH + WallDuration::from_secs_f64(seconds))
+            .expect("the model runs");
     })
 }

@@ -11,15 +11,32 @@ const TRIES: usize = 3;
 const NCCARQ: &str = "scenarios/nccarq.json";
 
 fn main() {
-    let parts: [(&str, fn()); 6] =
-        [("growth", growth), ("dcf", dcf), ("nccarq", nccarq), ("theory", theory), ("threads", threads), ("hold", hold)];
+    let parts: [(&str, fn()); 6] = [
+        ("growth", growth),
+        ("dcf", dcf),
+        ("nccarq", nccarq),
+        ("theory", theory),
+        ("threads", threads),
+        ("hold", hold),
+    ];
     let chosen: Vec<String> = std::env::args().skip(1).collect();
-    if let Some(unknown) = chosen.iter().find(|name| parts.iter().all(|part| part.0 != *name)) {
-        eprintln!("there is no part {unknown:?}; the parts are {:?}", parts.map(|part| part.0));
+    if let Some(unknown) = chosen
+        .iter()
+        .find(|name| parts.iter().all(|part| part.0 != *name))
+    {
+        eprintln!(
+            "there is no part {unknown:?}; the parts are {:?}",
+            parts.map(|part| part.0)
+        );
         std::process::exit(2);
     }
-    println!("| work | coopsim | peer | ratio | must reach | |\n| --- | --- | --- | --- | --- | --- |");
-    for (_, part) in parts.iter().filter(|part| chosen.is_empty() || chosen.iter().any(|name| name == part.0)) {
+    println!(
+        "| work | coopsim | peer | ratio | must reach | |\n| --- | --- | --- | --- | --- | --- |"
+    );
+    for (_, part) in parts
+        .iter()
+        .filter(|part| chosen.is_empty() || chosen.iter().any(|name| name == part.0))
+    {
         part();
     }
 }
@@ -35,77 +52,173 @@ fn row(work: &str, ours: String, theirs: String, ratio: f64, bound: Bound) {
         Bound::AtMost(most) => (format!("≤ {most}"), ratio <= most),
     };
     let decimals = if ratio < 100.0 { 2 } else { 0 };
-    println!("| {work} | {ours} | {theirs} | {ratio:.decimals$} | {bound} | {} |", if holds { "met" } else { "MISSED" });
+    println!(
+        "| {work} | {ours} | {theirs} | {ratio:.decimals$} | {bound} | {} |",
+        if holds { "met" } else { "MISSED" }
+    );
 }
 
 /// The highest rates of two rivals, tried in turn so that both meet the same machine.
 fn race(mut ours: impl FnMut() -> f64, mut theirs: impl FnMut() -> f64) -> (f64, f64) {
-    (0..TRIES).fold((0.0, 0.0), |best, _| (ours().max(best.0), theirs().max(best.1)))
+    (0..TRIES).fold((0.0, 0.0), |best, _| {
+        (ours().max(best.0), theirs().max(best.1))
+    })
 }
 
 fn simulate(scenario: &str, threads: u32, assignments: &[String]) -> Finished {
-    coopsim(&["run", scenario, "--no-theory", "--threads", &threads.to_string()], assignments)
+    coopsim(
+        &[
+            "run",
+            scenario,
+            "--no-theory",
+            "--threads",
+            &threads.to_string(),
+        ],
+        assignments,
+    )
 }
 
 fn rounds_of(relays: usize, rounds: u64) -> Finished {
-    simulate(NCCARQ, 1, &[format!("relays={relays}"), format!("run.rounds={rounds}")])
+    simulate(
+        NCCARQ,
+        1,
+        &[format!("relays={relays}"), format!("run.rounds={rounds}")],
+    )
 }
 
 fn dcf() {
     for (stations, peer_seconds) in [(10, 3), (50, 1)] {
         let ours = || {
-            let run = simulate("scenarios/dcf.json", 1, &[format!("stations={stations}"), "run.duration_s=1000".into()]);
+            let run = simulate(
+                "scenarios/dcf.json",
+                1,
+                &[format!("stations={stations}"), "run.duration_s=1000".into()],
+            );
             run.number("/points/0/run/packets/delivered") / run.cpu_s
         };
         let theirs = || {
-            let flags = [format!("--stations={stations}"), format!("--duration={peer_seconds}"), "--retry=default".into(), "--warmup=0.2".into()];
+            let flags = [
+                format!("--stations={stations}"),
+                format!("--duration={peer_seconds}"),
+                "--retry=default".into(),
+                "--warmup=0.2".into(),
+            ];
             let run = peer("ns3_dcf_saturation", &flags);
             run.number("/delivered") / run.number("/cpu_s")
         };
         let (ours, theirs) = race(ours, theirs);
         let work = format!("DCF, {stations} stations: frames delivered per CPU second");
-        row(&work, format!("{ours:.0}"), format!("ns-3: {theirs:.0}"), ours / theirs, Bound::AtLeast(500.0));
+        row(
+            &work,
+            format!("{ours:.0}"),
+            format!("ns-3: {theirs:.0}"),
+            ours / theirs,
+            Bound::AtLeast(500.0),
+        );
     }
 }
 
 fn nccarq() {
     for (relays, rounds) in [(5, 2_000_000), (10, 2_000_000), (100, 300_000)] {
-        let (ours, bare) = race(|| rounds as f64 / rounds_of(relays, rounds).cpu_s, || bare::rounds_per_s(relays, 3 * rounds));
+        let (ours, bare) = race(
+            || rounds as f64 / rounds_of(relays, rounds).cpu_s,
+            || bare::rounds_per_s(relays, 3 * rounds),
+        );
         let work = format!("NCCARQ, {relays} relays: million rounds per CPU second");
-        row(&work, format!("{:.3}", ours / 1e6), format!("bare loop: {:.3}", bare / 1e6), bare / ours, Bound::AtMost(10.0));
+        row(
+            &work,
+            format!("{:.3}", ours / 1e6),
+            format!("bare loop: {:.3}", bare / 1e6),
+            bare / ours,
+            Bound::AtMost(10.0),
+        );
     }
 }
 
 fn theory() {
     let outage = |correlation: f64| {
-        let assignments = ["relays=100".into(), format!("channel.correlation={correlation}")];
-        coopsim(&["theory", NCCARQ, "--only", "relay_outage", "--threads", "1"], &assignments).cpu_s
+        let assignments = [
+            "relays=100".into(),
+            format!("channel.correlation={correlation}"),
+        ];
+        coopsim(
+            &["theory", NCCARQ, "--only", "relay_outage", "--threads", "1"],
+            &assignments,
+        )
+        .cpu_s
     };
-    let slowest = || [0.1, 0.5, 0.9, 0.95].map(outage).into_iter().fold(0.0, f64::max);
+    let slowest = || {
+        [0.1, 0.5, 0.9, 0.95]
+            .map(outage)
+            .into_iter()
+            .fold(0.0, f64::max)
+    };
     let (ours, theirs) = race(|| 1.0 / slowest(), || 1.0 / rounds_of(5, 1_000_000).cpu_s);
     let work = "Outage by theory, 100 relays, slowest ρ ≤ 0.95: CPU ms";
-    row(work, format!("{:.0}", 1e3 / ours), format!("a million 5-relay rounds: {:.0}", 1e3 / theirs), theirs / ours, Bound::AtMost(1.0));
+    row(
+        work,
+        format!("{:.0}", 1e3 / ours),
+        format!("a million 5-relay rounds: {:.0}", 1e3 / theirs),
+        theirs / ours,
+        Bound::AtMost(1.0),
+    );
 }
 
 fn threads() {
-    let sweep = [r#"sweep={"relays":[1,2,5,10],"channel.sigma_db":{"from":1,"to":10}}"#.into(), "run.rounds=2e5".into()];
-    for (work, assignments) in [("a sweep", &sweep[..]), ("one long point", &["run.rounds=8e6".into()])] {
+    let sweep = [
+        r#"sweep={"relays":[1,2,5,10],"channel.sigma_db":{"from":1,"to":10}}"#.into(),
+        "run.rounds=2e5".into(),
+    ];
+    for (work, assignments) in [
+        ("a sweep", &sweep[..]),
+        ("one long point", &["run.rounds=8e6".into()]),
+    ] {
         let rate = |threads| 1.0 / simulate(NCCARQ, threads, assignments).wall_s;
         let (two, one) = race(|| rate(2), || rate(1));
         let work = format!("Two threads, {work}: wall seconds");
-        row(&work, format!("{:.2}", 1.0 / two), format!("one thread: {:.2}", 1.0 / one), two / one, Bound::AtLeast(1.8));
+        row(
+            &work,
+            format!("{:.2}", 1.0 / two),
+            format!("one thread: {:.2}", 1.0 / one),
+            two / one,
+            Bound::AtLeast(1.8),
+        );
     }
 }
 
 fn growth() {
     let [short, long] = [1_000_000, 10_000_000].map(|rounds| rounds_of(10, rounds));
-    let pair = |of: fn(&Finished) -> f64| (format!("{:.2}", of(&long)), format!("a tenth of them: {:.2}", of(&short)), of(&long) / of(&short));
+    let pair = |of: fn(&Finished) -> f64| {
+        (
+            format!("{:.2}", of(&long)),
+            format!("a tenth of them: {:.2}", of(&short)),
+            of(&long) / of(&short),
+        )
+    };
     let (ours, theirs, ratio) = pair(|run| run.cpu_s);
-    row("Ten million 10-relay rounds: CPU seconds", ours, theirs, ratio, Bound::AtMost(11.0));
+    row(
+        "Ten million 10-relay rounds: CPU seconds",
+        ours,
+        theirs,
+        ratio,
+        Bound::AtMost(11.0),
+    );
     let (ours, theirs, ratio) = pair(|run| run.peak_mib);
-    row("The same: peak MiB", ours, theirs, ratio, Bound::AtMost(1.05));
+    row(
+        "The same: peak MiB",
+        ours,
+        theirs,
+        ratio,
+        Bound::AtMost(1.05),
+    );
     let usual = coopsim(&["run", NCCARQ], &["relays=10".into()]).peak_mib;
-    row("A 10-relay run, with theory, on all cores: peak MiB", format!("{usual:.2}"), "10".into(), usual / 10.0, Bound::AtMost(1.0));
+    row(
+        "A 10-relay run, with theory, on all cores: peak MiB",
+        format!("{usual:.2}"),
+        "10".into(),
+        usual / 10.0,
+        Bound::AtMost(1.0),
+    );
 
     // Each relay listens to the data frame, the piggyback and the coded frame that gets through.
     let [many, few] = [(1000, 30_000), (100, 300_000)].map(|(relays, rounds)| {
@@ -114,21 +227,45 @@ fn growth() {
         let frames_and_listeners = 5.0 + 1.0 / (1.0 - collided) + 3.0 * relays as f64;
         1e9 * run.cpu_s / rounds as f64 / frames_and_listeners
     });
-    row("1,000 relays: CPU ns per frame or listener", format!("{many:.1}"), format!("100 relays: {few:.1}"), many / few, Bound::AtMost(1.0));
+    row(
+        "1,000 relays: CPU ns per frame or listener",
+        format!("{many:.1}"),
+        format!("100 relays: {few:.1}"),
+        many / few,
+        Bound::AtMost(1.0),
+    );
 }
 
 fn hold() {
     for (pending, least) in [(100, 3.0), (10_000, 3.0), (1_000_000, 2.0)] {
         let ns3 = |scheduler: &str| {
-            let flags = [format!("--scheduler={scheduler}"), format!("--population={pending}"), "--rng=lcg".into()];
+            let flags = [
+                format!("--scheduler={scheduler}"),
+                format!("--population={pending}"),
+                "--rng=lcg".into(),
+            ];
             peer("ns3_hold", &flags).number("/events_per_cpu_s")
         };
-        let rates = ["Map", "Heap", "Calendar", "PriorityQueue"].map(|scheduler| (scheduler, ns3(scheduler)));
-        let (best, first_try) = rates.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).expect("there are schedulers");
+        let rates = ["Map", "Heap", "Calendar", "PriorityQueue"]
+            .map(|scheduler| (scheduler, ns3(scheduler)));
+        let (best, first_try) = rates
+            .into_iter()
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .expect("there are schedulers");
         let (ours, theirs) = race(|| hold::coopsim(pending), || ns3(best).max(first_try));
         let nexosim = hold::nexosim(pending);
-        let peers = format!("ns-3 ({best}): {:.2}; NeXosim: {:.2}", theirs / 1e6, nexosim / 1e6);
+        let peers = format!(
+            "ns-3 ({best}): {:.2}; NeXosim: {:.2}",
+            theirs / 1e6,
+            nexosim / 1e6
+        );
         let work = format!("Hold model, {pending} pending: million events per CPU second");
-        row(&work, format!("{:.1}", ours / 1e6), peers, ours / theirs.max(nexosim), Bound::AtLeast(least));
+        row(
+            &work,
+            format!("{:.1}", ours / 1e6),
+            peers,
+            ours / theirs.max(nexosim),
+            Bound::AtLeast(least),
+        );
     }
 }

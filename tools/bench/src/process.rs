@@ -16,14 +16,23 @@ pub struct Finished {
 
 impl Finished {
     pub fn number(&self, pointer: &str) -> f64 {
-        self.output.pointer(pointer).and_then(Value::as_f64).unwrap_or_else(|| panic!("the output lacks {pointer}"))
+        self.output
+            .pointer(pointer)
+            .and_then(Value::as_f64)
+            .unwrap_or_else(|| panic!("the output lacks {pointer}"))
     }
 }
 
 pub fn coopsim(arguments: &[&str], assignments: &[String]) -> Finished {
     let mut command = Command::new("target/release/coopsim");
     command.args(arguments).args(["--format", "json"]);
-    measure(command.args(assignments.iter().flat_map(|assignment| ["--set", assignment])))
+    measure(
+        command.args(
+            assignments
+                .iter()
+                .flat_map(|assignment| ["--set", assignment]),
+        ),
+    )
 }
 
 pub fn peer(name: &str, flags: &[String]) -> Finished {
@@ -33,8 +42,12 @@ pub fn peer(name: &str, flags: &[String]) -> Finished {
 #[expect(clippy::zombie_processes, reason = "wait4 reaps the child")]
 fn measure(command: &mut Command) -> Finished {
     let start = Instant::now();
-    let mut child = command.stdout(Stdio::piped()).spawn().unwrap_or_else(|error| panic!("{command:?}: {error}"));
-    let text = std::io::read_to_string(child.stdout.take().expect("it is piped")).expect("the output is text");
+    let mut child = command
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let text = std::io::read_to_string(child.stdout.take().expect("it is piped"))
+        .expect("the output is text");
     let usage = child.wait4().expect("the child is ours");
     assert!(usage.status.success(), "{command:?} failed");
     Finished {

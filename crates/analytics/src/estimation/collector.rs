@@ -55,7 +55,7 @@ pub struct Collector {
     section_mark: Mark,
     nodes: Vec<NodeSection>,
     delays_ns: Histogram<u64>,
-    delay_sum_ns: f64,
+    delay_sum_ps: u128,
     active_counts: Vec<u64>,
 }
 
@@ -90,7 +90,7 @@ impl Collector {
             },
             nodes: vec![NodeSection::default(); nodes],
             delays_ns,
-            delay_sum_ns: 0.0,
+            delay_sum_ps: 0,
             active_counts: vec![0; nodes],
         }
     }
@@ -175,7 +175,7 @@ impl Collector {
                 batch.delivered += 1;
                 batch.dropped -= i64::from(after_drop);
                 self.nodes[packet.source.index()].bits += size.bits();
-                self.delay_sum_ns += delay.as_picos() as f64 / PICOS_PER_NANO as f64;
+                self.delay_sum_ps += u128::from(delay.as_picos());
                 self.delays_ns += delay.as_picos() / PICOS_PER_NANO;
             }
             Event::Dropped { .. } => batch.dropped += 1,
@@ -249,9 +249,10 @@ impl Collector {
         }
         let (delays, tally) = (&self.delays_ns, &mut self.tally);
         let deliveries = delays.len() as f64;
-        tally
-            .delay_us
-            .add(std::mem::take(&mut self.delay_sum_ns) / 1e3, deliveries);
+        tally.delay_us.add(
+            std::mem::take(&mut self.delay_sum_ps) as f64 / 1e6,
+            deliveries,
+        );
         for (quantile, sums) in DELAY_QUANTILES
             .into_iter()
             .zip(&mut tally.delay_quantiles_us)

@@ -33,19 +33,21 @@ impl<E> Queue<E> {
         }
     }
 
-    #[inline]
-    pub(crate) fn push(&mut self, key: Key, event: E) {
+    /// The event is built where it is stored: copying one that was just written stalls the CPU.
+    #[inline(always)]
+    pub(crate) fn push(&mut self, key: Key, event: impl FnOnce() -> E) {
         match self {
             Self::Radix(queue) => queue.push(key, event),
-            Self::Indexed(queue) => queue.push(key, event),
+            Self::Indexed(queue) => queue.push(key, event()),
         }
     }
 
-    #[inline]
-    pub(crate) fn pop(&mut self) -> Option<(Key, E)> {
+    /// Removes the first event and hands it to `take`, which is faster than returning it.
+    #[inline(always)]
+    pub(crate) fn pop<T>(&mut self, take: impl FnOnce((Key, E)) -> T) -> Option<T> {
         match self {
-            Self::Radix(queue) => queue.pop(),
-            Self::Indexed(queue) => queue.pop(),
+            Self::Radix(queue) => queue.pop().map(take),
+            Self::Indexed(queue) => queue.pop().map(take),
         }
     }
 

@@ -48,24 +48,33 @@ impl<E> RadixQueue<E> {
         }
     }
 
-    #[inline]
-    pub(super) fn push(&mut self, key: Key, event: E) {
+    #[inline(always)]
+    pub(super) fn push(&mut self, key: Key, event: impl FnOnce() -> E) {
         if key > self.ceiling {
             self.bucketed += 1;
-            return self.place(key, event);
+            self.place(key, event());
+        } else if self.front.last().is_none_or(|next| key < next.0) && self.front.len() < 2 * SHORT
+        {
+            self.front.push((key, event()));
+        } else {
+            self.insert(key, event());
         }
-        let mut position = self.front.len();
-        self.front.push((key, event));
-        while position > 0 && self.front[position - 1].0 < key {
-            self.front.swap(position - 1, position);
-            position -= 1;
-        }
+    }
+
+    fn insert(&mut self, key: Key, event: E) {
+        let earlier = self
+            .front
+            .iter()
+            .rev()
+            .take_while(|entry| entry.0 < key)
+            .count();
+        self.front.insert(self.front.len() - earlier, (key, event));
         if self.front.len() > 2 * SHORT && self.lowest_ceiling < self.ceiling {
             self.spill();
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn pop(&mut self) -> Option<(Key, E)> {
         while self.front.is_empty() && self.occupied_levels != 0 {
             self.refill();

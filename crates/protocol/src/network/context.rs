@@ -84,29 +84,25 @@ impl Context<'_> {
 
     /// Sends `frame` now, whatever the medium's state, and returns when it will end. A node that
     /// is still sending loses the new frame.
-    #[inline]
-    pub fn send(&mut self, mut frame: Frame) -> Instant {
+    #[inline(always)]
+    pub fn send(&mut self, frame: Frame) -> Instant {
+        let airborne = self.world.prepare(frame, self.me, self.now());
+        let end = airborne.transmission.end;
         if self.world.ending_amid_others {
-            return self.send_after(Duration::ZERO, frame);
+            self.world.transmit_later(airborne);
+        } else {
+            self.world.transmit(airborne);
         }
-        frame.from = self.me;
-        let end = self.now() + self.airtime(frame.kind, frame.payload_size());
-        self.world.transmit(frame);
         end
     }
 
     /// As [`Context::send`], after `delay`. It replaces a frame that is still waiting, and the
     /// node's backoff stays frozen meanwhile.
-    #[inline]
-    pub fn send_after(&mut self, delay: Duration, mut frame: Frame) -> Instant {
-        frame.from = self.me;
-        let (now, world) = (self.now(), &mut self.world);
-        let end = now + delay + world.airtime(frame.kind, frame.payload_size());
-        world.backoffs.hold(self.me, now, end, &mut world.log);
-        let port = &mut world.ports[self.me.index()];
-        port.scheduled = Some(frame);
-        let timer = port.start_timer;
-        world.set_timer(timer, now + delay, Occurrence::FrameStart(self.me));
+    #[inline(always)]
+    pub fn send_after(&mut self, delay: Duration, frame: Frame) -> Instant {
+        let airborne = self.world.prepare(frame, self.me, self.now() + delay);
+        let end = airborne.transmission.end;
+        self.world.transmit_later(airborne);
         end
     }
 
@@ -157,7 +153,7 @@ impl Context<'_> {
         }
         let handle = timers[usize::from(timer.0)];
         self.world
-            .set_timer(handle, at, Occurrence::Timer(self.me, timer));
+            .set_timer(handle, at, self.me, Occurrence::Timer(timer.0.into()));
     }
 
     /// Stops one of the node's timers.
@@ -206,7 +202,7 @@ impl Context<'_> {
     #[inline]
     pub fn end_round(&mut self) {
         if self.world.spec.rules == Rules::Ideal {
-            self.world.schedule(self.now(), Occurrence::Turn);
+            self.world.schedule(self.now(), self.me, Occurrence::Turn);
         }
     }
 }

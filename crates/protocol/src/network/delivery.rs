@@ -1,11 +1,11 @@
 //! The end of a frame: who gets it, and what the rules tell whom.
 
-use coopsim_radio::{Fate, Hearing, NodeId};
+use coopsim_radio::{Decibels, Fate, Hearing, NodeId};
 
 use super::Network;
 use super::world::{Airborne, World};
 use crate::Context;
-use crate::frame::FrameKind;
+use crate::frame::{Frame, FrameKind};
 use crate::node::{Node, Signal};
 use crate::record::Event;
 use crate::spec::Rules;
@@ -24,6 +24,7 @@ impl Network<'_> {
             Rules::Standard => self.end_under_standard_rules(&airborne, overlapped),
         }
         self.context.world.ending_amid_others = false;
+        self.context.world.spare_boxes.push(airborne);
     }
 
     fn end_in_ideal_collision(&mut self, airborne: &Airborne) {
@@ -39,17 +40,8 @@ impl Network<'_> {
 
     fn end_under_ideal_rules(&mut self, airborne: &Airborne) {
         let (frame, context) = (&airborne.frame, &mut self.context);
-        let guaranteed = !matches!(frame.kind, FrameKind::Data | FrameKind::Piggyback);
-        let mut hear = |id: NodeId| {
-            let world = &mut context.world;
-            let snr = world.channel.links().snr(frame.from, id);
-            let decoded = guaranteed || world.medium.decodes_alone(airborne.transmission.size, snr);
-            let hearing = Hearing {
-                fate: if decoded { Fate::Decoded } else { Fate::Weak },
-                header: true,
-                snr,
-            };
-            world.record_reception(airborne, id, hearing, guaranteed);
+        let reached_addressee = frame.to.is_some_and(|id| {
+            let hearing = context.world.hear_alone(airborne, id);
             pass_on(
                 self.nodes[id.index()].as_mut(),
                 context,
@@ -57,12 +49,16 @@ impl Network<'_> {
                 airborne,
                 hearing,
             );
-            decoded
-        };
-        let reached_addressee = frame.to.is_some_and(&mut hear);
-        for &id in &self.listeners[frame.kind as usize] {
-            if id != frame.from && Some(id) != frame.to {
-                hear(id);
+            hearing.fate == Fate::Decoded
+        });
+        let listeners = &self.listeners[frame.kind as usize];
+        if !listeners.is_empty() {
+            let decoded = context
+                .world
+                .list_decoders(airborne, listeners, &mut self.decoders);
+            for &(id, snr) in &self.decoders[..decoded] {
+                context.me = id;
+                self.nodes[id.index()].on_frame(context, frame, snr);
             }
         }
         self.tell_sender(airborne);
@@ -156,6 +152,12 @@ fn pass_on(
 }
 
 impl Airborne {
+    /// Under the ideal rules only an end node's packet can be lost.
+    #[inline]
+    fn is_guaranteed(&self) -> bool {
+        !matches!(self.frame.kind, FrameKind::Data | FrameKind::Piggyback)
+    }
+
     #[inline]
     fn ends_request(&self) -> bool {
         matches!(self.frame.kind, FrameKind::Rfc | FrameKind::Piggyback) && !self.frame.followed
@@ -163,6 +165,53 @@ impl Airborne {
 }
 
 impl World<'_> {
+    /// Writes the bystanders among `listeners` that decode a lone frame to `list`, and counts them.
+    /// Who decodes is random, so doing this without a branch spares a misprediction per listener.
+    #[inline(never)]
+    fn list_decoders(
+        &mut self,
+        airborne: &Airborne,
+        listeners: &[NodeId],
+        list: &mut [(NodeId, Decibels)],
+    ) -> usize {
+        let (&Frame { from, to, .. }, mut count) = (&airborne.frame, 0);
+        let is_bystander = |id| (id != from) & (id != to.unwrap_or(from));
+        let mut enter = |id, snr, decoded: bool| {
+            list[count] = (id, snr);
+            count += usize::from(decoded);
+        };
+        if self.log.detailed || self.spec.reception.fading.is_some() {
+            for &id in listeners.iter().filter(|&&id| is_bystander(id)) {
+                let hearing = self.hear_alone(airborne, id);
+                enter(id, hearing.snr, hearing.fate == Fate::Decoded);
+            }
+        } else {
+            let (guaranteed, threshold) = (airborne.is_guaranteed(), self.spec.reception.threshold);
+            let links = self.channel.links();
+            for &id in listeners {
+                let snr = links.snr(from, id);
+                enter(id, snr, is_bystander(id) & (guaranteed | (snr > threshold)));
+            }
+        }
+        count
+    }
+
+    /// What `node` makes of a frame that nothing overlapped, under the ideal rules.
+    #[inline(always)]
+    fn hear_alone(&mut self, airborne: &Airborne, node: NodeId) -> Hearing {
+        let guaranteed = airborne.is_guaranteed();
+        let snr = self.channel.links().snr(airborne.frame.from, node);
+        let decoded = guaranteed || self.medium.decodes_alone(airborne.transmission.size, snr);
+        let fate = if decoded { Fate::Decoded } else { Fate::Weak };
+        let hearing = Hearing {
+            fate,
+            header: true,
+            snr,
+        };
+        self.record_reception(airborne, node, hearing, guaranteed);
+        hearing
+    }
+
     #[inline]
     fn record_reception(
         &mut self,

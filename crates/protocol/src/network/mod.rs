@@ -13,7 +13,7 @@ pub use context::Context;
 use world::{Occurrence, World};
 
 use crate::frame::FrameKind;
-use crate::node::{Node, Protocol, Signal};
+use crate::node::{Node, Protocol, Signal, TimerId};
 use crate::record::{Event, Record};
 use crate::spec::{LinkOutcome, NetworkSpec, Rules, ScriptedRound};
 
@@ -73,6 +73,8 @@ pub struct Network<'a> {
     context: Context<'a>,
     /// Per frame kind, the nodes that overhear it.
     listeners: [Vec<NodeId>; FrameKind::ALL.len()],
+    /// Room to list who has decoded a frame, and at what SNR.
+    decoders: Vec<(NodeId, Decibels)>,
     access_timer: Timer,
     access_due: Instant,
     winners: Vec<NodeId>,
@@ -110,6 +112,7 @@ impl<'a> Network<'a> {
                 me: NodeId::A,
             },
             listeners: Default::default(),
+            decoders: vec![(NodeId::A, Decibels(0.0)); spec.topology.nodes()],
             access_due: Instant::NEVER,
             winners: Vec::new(),
             script: if replication == 0 {
@@ -194,7 +197,7 @@ impl<'a> Network<'a> {
         for id in (0..self.nodes.len() as u32).map(NodeId) {
             let world = &mut self.context.world;
             match world.queues.draw_gap(id) {
-                Some(gap) => world.schedule(Instant::ZERO + gap, Occurrence::Arrival(id)),
+                Some(gap) => world.schedule(Instant::ZERO + gap, id, Occurrence::Arrival),
                 None => _ = world.queues.offer(id, Instant::ZERO, &mut world.log),
             }
             let (node, context) = self.wake(id);
@@ -209,7 +212,7 @@ impl<'a> Network<'a> {
     fn run_to_opening(&mut self) -> Result<Opening, NetworkError> {
         for _ in 0..MAX_EVENTS_PER_ROUND {
             self.follow_backoffs();
-            let Some(occurrence) = self.context.world.scheduler.pop() else {
+            let Some((id, occurrence)) = self.context.world.scheduler.pop() else {
                 let contending = self.context.world.backoffs.contenders() > 0;
                 return Err(if contending {
                     NetworkError::ClockOverflow
@@ -220,7 +223,7 @@ impl<'a> Network<'a> {
             if self.now() == Instant::NEVER {
                 return Err(NetworkError::ClockOverflow);
             }
-            if let Some(opening) = self.handle(occurrence) {
+            if let Some(opening) = self.handle(id, occurrence) {
                 return Ok(opening);
             }
         }
@@ -235,16 +238,16 @@ impl<'a> Network<'a> {
             self.access_due = due;
             match due {
                 Instant::NEVER => world.scheduler.cancel_timer(self.access_timer),
-                _ => world.set_timer(self.access_timer, due, Occurrence::Access),
+                _ => world.set_timer(self.access_timer, due, NodeId::A, Occurrence::Access),
             }
         }
     }
 
     #[inline]
-    fn handle(&mut self, occurrence: Occurrence) -> Option<Opening> {
+    fn handle(&mut self, id: NodeId, occurrence: Occurrence) -> Option<Opening> {
         let (now, world) = (self.now(), &mut self.context.world);
         match occurrence {
-            Occurrence::FrameEnd(sender) => self.end_frame(sender),
+            Occurrence::FrameEnd => self.end_frame(id),
             Occurrence::Access => {
                 self.access_due = Instant::NEVER;
                 let recorded = world.log.records.len();
@@ -259,15 +262,15 @@ impl<'a> Network<'a> {
                 }
                 self.grant_access();
             }
-            Occurrence::FrameStart(sender) => {
-                let frame = world.ports[sender.index()].scheduled.take()?;
+            Occurrence::FrameStart => {
+                let frame = world.ports[id.index()].scheduled.take()?;
                 world.transmit(frame);
             }
-            Occurrence::Timer(id, timer) => {
+            Occurrence::Timer(timer) => {
                 let (node, context) = self.wake(id);
-                node.on_timer(context, timer);
+                node.on_timer(context, TimerId(timer as u8));
             }
-            Occurrence::Arrival(source) => self.admit_packet(source),
+            Occurrence::Arrival => self.admit_packet(id),
             Occurrence::Turn => {
                 let source = self.next_source();
                 self.awaits_packet = source.is_none();
@@ -294,7 +297,7 @@ impl<'a> Network<'a> {
     fn admit_packet(&mut self, source: NodeId) {
         let (now, world) = (self.now(), &mut self.context.world);
         if let Some(gap) = world.queues.draw_gap(source) {
-            world.schedule(now + gap, Occurrence::Arrival(source));
+            world.schedule(now + gap, source, Occurrence::Arrival);
         }
         if world.queues.offer(source, now, &mut world.log) {
             let (node, context) = self.wake(source);

@@ -7,18 +7,19 @@ use coopsim_radio::{Bytes, Channel, Medium, NodeId, Transmission};
 
 use crate::backoff::Backoffs;
 use crate::frame::{Content, Frame, FrameKind};
-use crate::node::TimerId;
 use crate::queues::Queues;
 use crate::record::{Event, FrameRecord, Log};
 use crate::spec::{NetworkSpec, Rules};
 
+/// What is due at a node. `Access` and `Turn` concern the whole network.
 #[derive(Clone, Copy)]
+#[repr(u16)] // With a payload as wide, it has no padding and is read in one piece.
 pub(super) enum Occurrence {
-    FrameEnd(NodeId),
+    FrameEnd,
     Access,
-    FrameStart(NodeId),
-    Timer(NodeId, TimerId),
-    Arrival(NodeId),
+    FrameStart,
+    Timer(u16),
+    Arrival,
     Turn,
 }
 
@@ -28,26 +29,30 @@ impl Occurrence {
     #[inline]
     pub(super) fn phase(self) -> Phase {
         Phase(match self {
-            Self::FrameEnd(_) => 0,
+            Self::FrameEnd => 0,
             Self::Access => 1,
-            Self::FrameStart(_) => 2,
+            Self::FrameStart => 2,
             Self::Timer(..) => 3,
-            Self::Arrival(_) => 4,
+            Self::Arrival => 4,
             Self::Turn => 5,
         })
     }
 }
 
+/// A frame from the moment that its sender hands it over until it ends. It stays in one box, which
+/// is used again, because copying it from step to step would take a fifth of a run.
 pub(super) struct Airborne {
+    /// Zero until it begins.
     pub(super) id: u64,
     pub(super) frame: Frame,
+    size: Bytes,
     pub(super) transmission: Transmission,
 }
 
 /// What the network keeps for one node.
 pub(super) struct Port {
-    pub(super) on_air: Option<Airborne>,
-    pub(super) scheduled: Option<Frame>,
+    pub(super) on_air: Option<Box<Airborne>>,
+    pub(super) scheduled: Option<Box<Airborne>>,
     pub(super) start_timer: Timer,
     pub(super) timers: Vec<Timer>,
     pub(super) random: Stream,
@@ -55,7 +60,7 @@ pub(super) struct Port {
 
 pub(super) struct World<'a> {
     pub(super) spec: &'a NetworkSpec,
-    pub(super) scheduler: Scheduler<Occurrence>,
+    pub(super) scheduler: Scheduler<(NodeId, Occurrence)>,
     pub(super) channel: Channel,
     pub(super) medium: Medium,
     pub(super) backoffs: Backoffs,
@@ -68,8 +73,10 @@ pub(super) struct World<'a> {
     pub(super) granting: bool,
     /// Whether nodes are being told of a frame's end while others may end in the same instant.
     pub(super) ending_amid_others: bool,
+    #[expect(clippy::vec_box, reason = "the boxes are what is reused")]
+    pub(super) spare_boxes: Vec<Box<Airborne>>,
     frames_sent: u64,
-    /// Per frame kind, the last size and its airtime: sizes rarely change, and dividing is slow.
+    /// Per frame kind, the last payload and its airtime: sizes rarely change, and dividing is slow.
     airtimes: [(Bytes, Duration); FrameKind::ALL.len()],
 }
 
@@ -107,6 +114,7 @@ impl<'a> World<'a> {
             scripted_backoffs: Vec::new(),
             granting: false,
             ending_amid_others: false,
+            spare_boxes: Vec::new(),
             frames_sent: 0,
             airtimes: [(Bytes(u32::MAX), Duration::ZERO); FrameKind::ALL.len()],
         }
@@ -117,47 +125,93 @@ impl<'a> World<'a> {
         self.scheduler.now()
     }
 
-    #[inline]
-    pub(super) fn schedule(&mut self, at: Instant, occurrence: Occurrence) {
+    #[inline(always)]
+    pub(super) fn schedule(&mut self, at: Instant, node: NodeId, occurrence: Occurrence) {
         self.scheduler
-            .schedule_at(at, occurrence.phase(), occurrence);
+            .schedule_at(at, occurrence.phase(), (node, occurrence));
     }
 
-    #[inline]
-    pub(super) fn set_timer(&mut self, timer: Timer, at: Instant, occurrence: Occurrence) {
+    #[inline(always)]
+    pub(super) fn set_timer(
+        &mut self,
+        timer: Timer,
+        at: Instant,
+        node: NodeId,
+        occurrence: Occurrence,
+    ) {
         self.scheduler
-            .set_timer(timer, at, occurrence.phase(), occurrence);
+            .set_timer(timer, at, occurrence.phase(), (node, occurrence));
     }
 
     #[inline]
     pub(super) fn airtime(&mut self, kind: FrameKind, payload: Bytes) -> Duration {
-        let (size, phy) = (kind.size(payload, &self.spec.mac), &self.spec.phy);
-        let known = &mut self.airtimes[kind as usize];
-        if known.0 != size {
-            *known = (size, phy.airtime(size, kind.bit_rate(phy)));
+        if self.airtimes[kind as usize].0 != payload {
+            self.learn_airtime(kind, payload);
         }
-        known.1
+        self.airtimes[kind as usize].1
     }
 
-    /// Puts `frame` on the air now, unless its sender's radio is still taken.
-    pub(super) fn transmit(&mut self, frame: Frame) {
-        let (from, kind, start) = (frame.from, frame.kind, self.now());
+    #[cold]
+    fn learn_airtime(&mut self, kind: FrameKind, payload: Bytes) {
+        let (size, phy) = (kind.size(payload, &self.spec.mac), &self.spec.phy);
+        self.airtimes[kind as usize] = (payload, phy.airtime(size, kind.bit_rate(phy)));
+    }
+
+    /// Readies `frame` for `from` to send at `start`.
+    #[inline(always)]
+    pub(super) fn prepare(&mut self, frame: Frame, from: NodeId, start: Instant) -> Box<Airborne> {
+        let (kind, payload) = (frame.kind, frame.payload_size());
+        let size = kind.size(payload, &self.spec.mac);
+        let airborne = Airborne {
+            id: 0,
+            size,
+            frame: Frame { from, ..frame },
+            transmission: Transmission {
+                from,
+                start,
+                end: start + self.airtime(kind, payload),
+                size: if kind.has_payload() { payload } else { size },
+                rate: kind.robustness(),
+            },
+        };
+        match self.spare_boxes.pop() {
+            Some(mut spare) => {
+                *spare = airborne;
+                spare
+            }
+            None => Box::new(airborne),
+        }
+    }
+
+    /// Has a prepared frame wait for its start, and its sender's backoff for its end.
+    pub(super) fn transmit_later(&mut self, airborne: Box<Airborne>) {
+        let Transmission {
+            from, start, end, ..
+        } = airborne.transmission;
+        self.backoffs.hold(from, self.now(), end, &mut self.log);
+        let port = &mut self.ports[from.index()];
+        port.scheduled = Some(airborne);
+        let timer = port.start_timer;
+        self.set_timer(timer, start, from, Occurrence::FrameStart);
+    }
+
+    /// Puts a prepared frame on the air, unless its sender's radio is still taken.
+    pub(super) fn transmit(&mut self, mut airborne: Box<Airborne>) {
+        let Transmission {
+            from, start, end, ..
+        } = airborne.transmission;
         if self.ports[from.index()].on_air.is_some() {
             return;
         }
         self.frames_sent += 1;
-        let id = self.frames_sent;
-        let payload = frame.payload_size();
-        let end = start + self.airtime(kind, payload);
-        let size = kind.size(payload, &self.spec.mac);
-        let exposed = if kind.has_payload() { payload } else { size };
-        let transmission = Transmission {
-            from,
-            start,
-            end,
-            size: exposed,
-            rate: kind.robustness(),
-        };
+        airborne.id = self.frames_sent;
+        let Airborne {
+            id,
+            size,
+            ref frame,
+            ref transmission,
+        } = *airborne;
+        let kind = frame.kind;
         let sensed_by_all = self.spec.rules == Rules::Ideal
             || self.medium.sensed_by_all(from, self.channel.links());
         let record = FrameRecord {
@@ -184,12 +238,12 @@ impl<'a> World<'a> {
         }
         match self.spec.rules {
             Rules::Ideal => {
-                self.medium.begin_shared(&transmission);
+                self.medium.begin_shared(transmission);
                 self.backoffs.hold_all(start, end, &mut self.log);
             }
             Rules::Standard => {
                 self.medium
-                    .begin_local(&transmission, self.channel.links(), |node| {
+                    .begin_local(transmission, self.channel.links(), |node| {
                         if !sensed_by_all && node != from {
                             self.log.push(start, node, Event::Sensed { frame: id, end });
                         }
@@ -197,11 +251,7 @@ impl<'a> World<'a> {
                     })
             }
         }
-        self.ports[from.index()].on_air = Some(Airborne {
-            id,
-            frame,
-            transmission,
-        });
-        self.schedule(end, Occurrence::FrameEnd(from));
+        self.ports[from.index()].on_air = Some(airborne);
+        self.schedule(end, from, Occurrence::FrameEnd);
     }
 }

@@ -52,6 +52,7 @@ impl Relay {
     }
 
     /// Whether `request`, which has just ended, answers the data frame that ended at `data_end`.
+    #[inline]
     fn is_asked(context: &mut Context<'_>, data_end: Instant, request: &Frame) -> bool {
         let piggyback = request
             .packet()
@@ -60,12 +61,14 @@ impl Relay {
             == context.now()
     }
 
+    #[inline]
     fn contend(&mut self, context: &mut Context<'_>, delay: Duration, failures: u32) {
         self.state = State::Helping { failures };
         let slots = draw_after_failures(context, failures);
         context.contend(delay, slots);
     }
 
+    #[inline(always)]
     fn stand_down(&mut self, context: &mut Context<'_>) {
         if let State::Helping { .. } = self.state {
             context.withdraw();

@@ -10,7 +10,7 @@ use crate::packet::Packet;
 pub(super) const TIMER: TimerId = TimerId(0);
 
 /// Draws from the window that `failures` doublings have left.
-#[inline]
+#[inline(always)]
 pub(super) fn draw_after_failures(context: &mut Context<'_>, failures: u32) -> u32 {
     let mac = context.mac();
     let doubled = u64::from(mac.min_window_slots) << failures.min(u32::BITS);
