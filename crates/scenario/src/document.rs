@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use jsonc_parser::ast;
 use jsonc_parser::common::Ranged;
+use jsonc_parser::errors::ParseErrorKind;
 use jsonc_parser::{CollectOptions, ParseOptions};
 use serde_json::{Map, Value};
 
@@ -78,13 +79,14 @@ pub(crate) fn parse(text: &str) -> Result<(Value, Spans), Malformed> {
         |error| {
             let start = text.floor_char_boundary(error.range().start);
             let span = start..text.ceil_char_boundary(error.range().end).max(start);
-            whole(
-                format!(
+            let message = match error.kind() {
+                ParseErrorKind::NestingDepthExceeded => too_deep(),
+                kind => format!(
                     "this is not valid JSON: {}",
-                    shortened(&error.kind().to_string()).to_lowercase()
+                    shortened(&kind.to_string()).to_lowercase()
                 ),
-                span,
-            )
+            };
+            whole(message, span)
         },
     )?;
     let Some(root) = parsed.value else {
@@ -107,6 +109,10 @@ pub(crate) fn number(value: f64) -> Value {
     }
 }
 
+fn too_deep() -> String {
+    format!("lists and objects are nested deeper than the limit of {NESTING}")
+}
+
 fn span_of(node: &impl Ranged) -> Range<usize> {
     node.start()..node.end()
 }
@@ -118,9 +124,8 @@ fn convert(
 ) -> Result<(Value, Spans), Malformed> {
     let first_character = node.start()..node.start() + 1;
     if path.segments().len() > NESTING {
-        let message = format!("lists and objects are nested deeper than the limit of {NESTING}");
         return Err(Box::new((
-            Problem::new(path.clone(), message),
+            Problem::new(path.clone(), too_deep()),
             first_character,
         )));
     }

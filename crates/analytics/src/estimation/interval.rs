@@ -75,7 +75,14 @@ impl Ratio {
     /// As [`Ratio::measure`], for a ratio between 0 and 1, whose events are rare at both ends.
     pub(super) fn measure_share(&self, event: f64) -> Option<Measurement> {
         let share = self.measure(event)?;
+        // Events that come in bursts are missed in bursts, whose size shows in the variance.
+        let binomial = share.mean * (1.0 - share.mean);
+        let burst = share
+            .spread
+            .filter(|_| binomial > 0.0)
+            .map(|spread| spread.standard_error.powi(2) / binomial);
         Some(Measurement {
+            step: share.step.max(burst.unwrap_or(0.0)),
             rarity: (1.0 - 2.0 * share.mean).powi(2),
             ..share
         })

@@ -9,8 +9,8 @@ const NODES_AT_FULL_LENGTH: u64 = 128;
 const BATCHES_OF_INDEPENDENT_ROUNDS: u64 = 1024;
 const SECTIONS: u64 = 32;
 const FEWEST_SECTIONS: u64 = 4;
-/// Sections of this many correlation times understate a variance by 5% at most.
-const CORRELATION_TIMES_PER_SECTION: f64 = 20.0;
+/// Sections of this many correlation times understate a variance by 2.5% at most.
+const CORRELATION_TIMES_PER_SECTION: f64 = 40.0;
 
 /// How long a run is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +70,7 @@ impl Layout {
             REPLICATION_ROUNDS / relays.div_ceil(NODES_AT_FULL_LENGTH).next_power_of_two()
         } else {
             REPLICATION_ROUNDS
-                .max(10 * memory_rounds)
+                .max(5 * memory_rounds)
                 .max(20 * warmup_rounds)
         };
         let (replication, memory) = (
@@ -90,7 +90,7 @@ impl Layout {
             section,
             independent_rounds,
             burst_rounds: 1.0 / (1.0 - spec.time_correlation.powi(2)).sqrt(),
-            too_short: section < memory / 2,
+            too_short: section < memory / 4,
             warmup_rounds,
         }
     }

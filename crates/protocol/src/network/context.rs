@@ -109,7 +109,7 @@ impl Context<'_> {
     /// Draws a backoff from 0 to `window` − 1, from the node's own stream or from the script.
     #[inline]
     pub fn draw_backoff(&mut self, window: u32) -> u32 {
-        let (now, world) = (self.now(), &mut self.world);
+        let world = &mut self.world;
         let slots = match world
             .scripted_backoffs
             .iter()
@@ -120,10 +120,19 @@ impl Context<'_> {
                 .random
                 .random_range(0..window.max(1)),
         };
-        world
-            .log
-            .detail(now, self.me, || Event::BackoffDrawn { slots, window });
+        self.note_backoff(slots, window);
         slots
+    }
+
+    /// Notes in the trace a backoff that the node chose in some other way.
+    #[inline]
+    pub fn note_backoff(&mut self, slots: u32, window: u32) {
+        self.world
+            .log
+            .detail(self.now(), self.me, || Event::BackoffDrawn {
+                slots,
+                window,
+            });
     }
 
     /// Waits `delay`, then DIFS of idle medium, then `slots` idle slots, freezing whenever the

@@ -93,7 +93,8 @@ impl Exchange {
                 acknowledge(context, packet.id());
             }
             Content::Coded(coded) => {
-                let Some(packet) = self.last_sent.as_ref().and_then(|own| coded.recover(own))
+                let recovered = self.last_sent.as_ref().and_then(|own| coded.recover(own));
+                let Some(packet) = recovered.filter(|packet| packet.destination() == context.me())
                 else {
                     return;
                 };

@@ -100,21 +100,20 @@ impl Node for Relay {
                     data_end: context.now(),
                 };
             }
-            (FrameKind::Piggyback, State::Listening { data_end }) => {
-                if Self::is_asked(context, data_end, frame) {
-                    self.piggybacked = frame.packet().cloned();
-                    self.contend(context, context.mac().coding, 0);
-                }
+            (FrameKind::Piggyback, State::Listening { data_end })
+                if Self::is_asked(context, data_end, frame) =>
+            {
+                self.piggybacked = frame.packet().cloned();
+                self.contend(context, context.mac().coding, 0);
             }
-            (FrameKind::Rfc, State::Listening { data_end }) => {
-                // Links are reciprocal, so the RFC's SNR tells whether a copy would arrive.
+            // Links are reciprocal, so the RFC's SNR tells whether a copy would arrive.
+            (FrameKind::Rfc, State::Listening { data_end })
                 if !frame.followed
                     && snr > context.threshold()
-                    && Self::is_asked(context, data_end, frame)
-                {
-                    self.piggybacked = None;
-                    self.contend(context, Duration::ZERO, 0);
-                }
+                    && Self::is_asked(context, data_end, frame) =>
+            {
+                self.piggybacked = None;
+                self.contend(context, Duration::ZERO, 0);
             }
             (FrameKind::Coded | FrameKind::Forward | FrameKind::Ack, _) => self.stand_down(context),
             _ => {}

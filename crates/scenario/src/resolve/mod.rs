@@ -39,6 +39,7 @@ impl Kind {
             let last = self.family.node_name(NodeId(nodes as u32 - 1));
             let known = match (self.family, nodes) {
                 (Family::Relayed, 2) => "A and B".into(),
+                (Family::Relayed, 3) => "A, B and R1".into(),
                 (Family::Relayed, _) => format!("A, B and R1 to {last}"),
                 _ => format!("S1 to {last}"),
             };

@@ -1,0 +1,81 @@
+//! The tutorial's protocol, through the public interface alone.
+
+#[expect(dead_code, reason = "its main is the example's")]
+#[path = "../crates/coopsim/examples/best_link.rs"]
+mod best_link;
+
+use coopsim::{Loader, Metric, Scenario, ScenarioError};
+use coopsim_protocol::{Detail, Event, FrameKind, Network};
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+fn load(changes: Value) -> Result<Scenario, ScenarioError> {
+    let scenario = changed(
+        json!({ "protocol": "best_link", "run": { "rounds": 20_000 } }),
+        changes,
+    );
+    Loader::default()
+        .protocols(best_link::protocols())
+        .text("s.json", &scenario.to_string())
+}
+
+#[test]
+fn the_relay_with_the_best_weaker_link_sends() {
+    let links = json!({ "A-B": "fails", "A-R1": 40, "B-R1": 18, "A-R2": 22, "B-R2": 23, "A-R3": 20, "B-R3": 20 });
+    let point = load(json!({ "relays": 3, "script": [{ "links": links }] }))
+        .unwrap()
+        .point(0);
+    let mut network = Network::new(&point.spec, point.protocol.as_ref(), 1, 0, Detail::Full);
+    let records = network.next_round().unwrap().records;
+    let coded = records.iter().filter(
+        |record| matches!(record.event, Event::Frame(frame) if frame.kind == FrameKind::Coded),
+    );
+    assert_eq!(
+        coded
+            .map(|record| point.protocol.family().node_name(record.node))
+            .collect::<Vec<_>>(),
+        ["R2"]
+    );
+}
+
+#[test]
+fn it_faces_the_same_channel_as_nccarq_and_runs_under_any_rules_and_traffic() {
+    let scenario = load(json!({ "sweep": { "protocol": ["nccarq", "best_link"] } })).unwrap();
+    let points = coopsim::run(&scenario).unwrap().points;
+    assert_eq!(
+        mean(&points[0], Metric::ActiveRelays),
+        mean(&points[1], Metric::ActiveRelays)
+    );
+    assert_has(&points[1].theory.notes[0], "built-in protocols only");
+
+    let light = json!({ "traffic": { "arrivals": "poisson", "packets_per_s": 100 }, "sweep": { "rules": ["ideal", "standard"] } });
+    for point in coopsim::run(&load(light).unwrap()).unwrap().points {
+        assert!(mean(&point, Metric::DeliveryRatio) > 0.99);
+    }
+}
+
+#[test]
+fn its_options_are_swept_echoed_and_checked_like_other_keys() {
+    let scenario = load(json!({ "relays": 1, "channel": { "sigma_db": 0 }, "sweep": { "protocol_options.span_db": [1, 1000] } })).unwrap();
+    // The one relay waits 0 slots, then 31.
+    for (point, slots) in coopsim::simulate(&scenario)
+        .unwrap()
+        .points
+        .iter()
+        .zip([0.0, 31.0])
+    {
+        let round = 3.0 * (DATA_US + 10.0 + CONTROL_US) + 50.0 + 20.0 * slots;
+        assert_near(mean(point, Metric::ThroughputMbps), 24_000.0 / round, 1e-6);
+    }
+    assert_eq!(
+        load(json!({})).unwrap().resolved()["protocol_options"]["span_db"].as_f64(),
+        Some(12.0)
+    );
+    assert_has(
+        &load(json!({ "protocol_options": { "span": 3 } }))
+            .unwrap_err()
+            .to_string(),
+        "did you mean `span_db`?",
+    );
+}

@@ -1,0 +1,92 @@
+//! What earlier releases stored must keep opening. Never rewrite `stored/`; add a folder for each
+//! new format version.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::support::*;
+
+/// A desk with a copy of the files of format version 1.
+fn version_1() -> Desk {
+    let desk = Desk::with(&Value::Null);
+    let mut pending = vec![String::new()];
+    while let Some(folder) = pending.pop() {
+        fs::create_dir_all(desk.path(&folder)).unwrap();
+        for entry in fs::read_dir(repository("tests/stored/v1").join(&folder))
+            .unwrap()
+            .flatten()
+        {
+            let name = format!("{folder}{}", entry.file_name().to_str().unwrap());
+            match entry.path().is_dir() {
+                true => pending.push(name + "/"),
+                false => desk.write(&name, fs::read(entry.path()).unwrap()),
+            }
+        }
+    }
+    desk
+}
+
+/// Whether all that is in `stored` is in `now`, which may hold more. Theories use the system's
+/// mathematical functions, whose last digits vary.
+fn keeps(now: &Value, stored: &Value) -> bool {
+    match (stored, now.as_f64().zip(stored.as_f64())) {
+        (Value::Object(fields), _) => fields
+            .iter()
+            .all(|(key, value)| now.get(key).is_some_and(|now| keeps(now, value))),
+        (Value::Array(items), _) => now.as_array().is_some_and(|now| {
+            now.len() == items.len() && now.iter().zip(items).all(|(a, b)| keeps(a, b))
+        }),
+        (_, Some((now, stored))) => (now - stored).abs() <= 1e-9 * stored.abs(),
+        _ => now == stored,
+    }
+}
+
+#[test]
+fn stored_results_open_whole_and_their_scenario_runs() {
+    let desk = version_1();
+    let stored = read_json(desk.path("results.json"));
+    desk.output("report results.json --output out");
+    assert!(keeps(&read_json(desk.path("out/data.json")), &stored));
+    desk.write("s.json", stored["scenario"].to_string());
+    assert!(keeps(&desk.json("run s.json")["points"], &stored["points"]));
+}
+
+#[test]
+fn a_stored_campaign_reports_merges_and_resumes() {
+    let desk = version_1();
+    let stored = read_json(desk.path("results.json"));
+    assert!(keeps(
+        &desk.json("merge campaign")["points"],
+        &stored["points"]
+    ));
+    desk.output("report campaign --output out");
+    fs::remove_file(desk.path("campaign/pieces/1-0.json")).unwrap();
+    assert!(keeps(
+        &desk.json("run scenario.json --output campaign")["points"],
+        &stored["points"]
+    ));
+}
+
+#[test]
+fn a_stored_trace_validates() {
+    let checked = version_1().json("validate scenario.json --trace trace.jsonl");
+    assert_eq!(checked["trace"]["rounds"], 8);
+    assert_eq!(checked["points"][0]["run"]["rounds"], 8);
+}
+
+#[test]
+fn a_newer_format_is_refused_by_name() {
+    let desk = version_1();
+    for (file, command) in [
+        ("results.json", "report results.json --output out"),
+        ("campaign/campaign.json", "merge campaign"),
+    ] {
+        desk.write(
+            file,
+            desk.read(file)
+                .replacen(r#""version": 1"#, r#""version": 99"#, 1),
+        );
+        assert_has(&desk.refusal(command), "format 99");
+    }
+}
