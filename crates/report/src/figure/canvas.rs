@@ -93,6 +93,14 @@ impl Look {
         area.draw(&PathElement::new(path, self.colour.stroke_width(LINE)))
     }
 
+    /// Leads the eye along markers that have no theory, too faintly to pass for one.
+    pub(super) fn guide(self, area: &Area<'_>, path: Vec<Pixel>) -> Drawn {
+        area.draw(&PathElement::new(
+            path,
+            self.colour.mix(0.25).stroke_width(LINE / 2),
+        ))
+    }
+
     pub(super) fn dashed(self, area: &Area<'_>, path: Vec<Pixel>) -> Drawn {
         area.draw(&DashedPathElement::new(
             path,

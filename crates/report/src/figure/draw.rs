@@ -20,6 +20,10 @@ const CATEGORY_WIDTH: f64 = 0.7;
 
 type Theory = fn(&PointResult, Metric) -> Option<f64>;
 
+fn simulated(point: &PointResult, metric: Metric) -> Option<f64> {
+    Some(point.estimate(metric)?.mean)
+}
+
 pub(super) fn svg(figure: &Figure<'_>) -> String {
     let panel_keys = figure.panels.as_slice();
     let (panels, series) = (
@@ -146,12 +150,23 @@ fn vertical(figure: &Figure<'_>) -> Axis {
 }
 
 fn legend(figure: &Figure<'_>, series: &[Vec<&Value>], width: i32) -> [Vec<Entry>; 2] {
+    let any = |of: Theory| {
+        figure
+            .points
+            .iter()
+            .any(|point| of(point, figure.metric).is_some())
+    };
+    let sample = if any(PointResult::refined) {
+        Sample::MarkerOnLine
+    } else {
+        Sample::Marker
+    };
     let entry = |index: usize| {
         let label = cut(
             &labels::setting(&figure.series, &series[index]),
             width as usize / 9,
         );
-        (Sample::MarkerOnLine, Look::of(index, series.len()), label)
+        (sample, Look::of(index, series.len()), label)
     };
     // Of many shades, evenly spread ones stand for the rest.
     let shown = if figure.series.is_empty() {
@@ -166,15 +181,9 @@ fn legend(figure: &Figure<'_>, series: &[Vec<&Value>], width: i32) -> [Vec<Entry
     } else {
         Look::of(0, 1)
     };
-    let any = |of: Theory| {
-        figure
-            .points
-            .iter()
-            .any(|point| of(point, figure.metric).is_some())
-    };
     let sources = [
         (
-            any(|point, metric| Some(point.estimate(metric)?.mean)),
+            any(simulated),
             Sample::MarkerWithBar,
             "simulation, 95% interval",
         ),
@@ -264,6 +273,15 @@ impl Curve<'_, '_, '_, '_> {
             .copied()
             .filter(|point| self.x.axis.shows(self.x.position(point)))
             .collect();
+        if self.lane == 0.0
+            && points
+                .iter()
+                .all(|point| point.refined(self.metric).is_none())
+        {
+            for path in self.paths(&points, simulated) {
+                self.look.guide(self.root, path)?;
+            }
+        }
         for path in self.paths(&points, PointResult::published) {
             self.look.dashed(self.root, path)?;
         }

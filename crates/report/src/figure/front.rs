@@ -35,12 +35,7 @@ pub fn pareto_svg(candidates: &[Candidate]) -> String {
     );
     let [front_look, failing_look, chosen_look] = [0, 1, 2].map(|index| Look::of(index, 3));
     let entries = [
-        (
-            true,
-            Sample::Solid,
-            front_look,
-            "Pareto front, with relay counts",
-        ),
+        (true, Sample::Solid, front_look, "Pareto front"),
         (
             candidates.iter().any(|one| one.is_feasible),
             Sample::Marker,
@@ -67,7 +62,7 @@ pub fn pareto_svg(candidates: &[Candidate]) -> String {
     canvas::picture((620, 420), &[legend.collect()], |root, plot| {
         let chart = canvas::axes(
             plot,
-            "",
+            "Numbers are relay counts",
             (&x, Metric::ThroughputMbps.label()),
             (&y, Metric::EnergyEfficiencyMbitPerJ.label()),
         )?;
@@ -95,7 +90,12 @@ pub fn pareto_svg(candidates: &[Candidate]) -> String {
             }
         }
         let mut labelled: Vec<Pixel> = Vec::new();
-        for one in candidates.iter().filter(|one| one.is_chosen).chain(front) {
+        for one in candidates
+            .iter()
+            .filter(|one| one.is_chosen)
+            .chain(front)
+            .chain(candidates)
+        {
             let (x, y) = pixel(one);
             if labelled
                 .iter()

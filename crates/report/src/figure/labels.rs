@@ -23,6 +23,11 @@ const KNOWN: &[(&str, &str, &str)] = &[
     ),
     ("reception.threshold_db", "Threshold γ*", "γ*"),
     ("traffic.packets_per_s", "Arrival rate per source", "rate"),
+    ("reception.nakagami_m", "Nakagami shape m", "m"),
+    ("traffic.payload_bytes", "Payload", "payload"),
+    ("phy.data_rate_mbps", "Data rate", "data rate"),
+    ("mac.min_window_slots", "First contention window", "window"),
+    ("mac.rts", "RTS/CTS", "RTS/CTS"),
     ("protocol", "Protocol", ""),
     ("rules", "Rules", ""),
 ];
@@ -60,6 +65,18 @@ fn names(key: &str) -> (&str, &str) {
 pub(super) fn axis(key: &str) -> String {
     let name = cut(&plain(names(key).0), 36);
     unit(key).map_or(name.clone(), |unit| format!("{name} ({unit})"))
+}
+
+/// `shadowing deviation σ (dB)`.
+pub(super) fn within_sentence(key: &str) -> String {
+    let mut label = axis(key);
+    if let Some(first) = label
+        .get_mut(..1)
+        .filter(|_| !matches!(key, "mac.rts" | "reception.nakagami_m"))
+    {
+        first.make_ascii_lowercase();
+    }
+    label
 }
 
 /// `σ = 2 dB, n = 5`.

@@ -95,7 +95,7 @@ impl<'a> Figure<'a> {
     pub(crate) fn caption(&self) -> String {
         let against = self
             .x
-            .map(|key| format!(" against {}", labels::axis(key)))
+            .map(|key| format!(" against {}", labels::within_sentence(key)))
             .unwrap_or_default();
         let title = self
             .title

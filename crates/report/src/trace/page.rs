@@ -75,7 +75,12 @@ impl<W: Write> Sink for PageSink<'_, W> {
         let outcomes: Value = outcomes
             .map(|(outcome, count)| json!({ "name": outcome.name(), "count": count }))
             .collect();
-        let context = json!({ "title": self.cast.title, "outcomes": outcomes, "rounds": std::mem::take(&mut self.rounds) });
+        let context = json!({
+            "title": self.cast.title,
+            "outcomes": outcomes,
+            "rounds": std::mem::take(&mut self.rounds),
+            "script": include_str!("../../templates/trace.js"),
+        });
         writeln!(
             self.out,
             "{}",

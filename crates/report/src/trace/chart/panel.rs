@@ -201,7 +201,10 @@ impl<'a> Panel<'a> {
                 continue;
             };
             match event {
-                Event::Reception { frame, fate, .. } => {
+                // Where there is no link, nothing arrives that could fail.
+                Event::Reception {
+                    frame, fate, snr, ..
+                } if snr.0.is_finite() => {
                     let symbol = if fate == Fate::Decoded {
                         Symbol::Decoded
                     } else {

@@ -149,7 +149,7 @@ pub(super) fn definitions() -> Definitions {
         .set("width", 2)
         .set("height", 7)
         .set("fill", VERMILION)
-        .set("opacity", 0.55);
+        .set("opacity", 0.35);
     let hatch = Pattern::new()
         .set("id", "hatch")
         .set("width", 7)
