@@ -246,8 +246,8 @@ fn hold() {
             ];
             peer("ns3_hold", &flags).number("/events_per_cpu_s")
         };
-        let rates = ["Map", "Heap", "Calendar", "PriorityQueue"]
-            .map(|scheduler| (scheduler, ns3(scheduler)));
+        // Its calendar queue is the slowest, and takes minutes with a million events.
+        let rates = ["Map", "Heap", "PriorityQueue"].map(|scheduler| (scheduler, ns3(scheduler)));
         let (best, first_try) = rates
             .into_iter()
             .max_by(|a, b| a.1.total_cmp(&b.1))

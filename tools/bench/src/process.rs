@@ -39,7 +39,6 @@ pub fn peer(name: &str, flags: &[String]) -> Finished {
     measure(Command::new(format!("target/bench/{name}")).args(flags))
 }
 
-#[expect(clippy::zombie_processes, reason = "wait4 reaps the child")]
 fn measure(command: &mut Command) -> Finished {
     let start = Instant::now();
     let mut child = command
