@@ -8,7 +8,7 @@ use super::times::{Powers, Times};
 use crate::metric::Metric;
 use crate::results::Prediction;
 
-/// The corrected model's stated errors; `docs/model.md` tells how they were measured.
+/// The corrected model's stated errors; `docs/theory-numerics.md` tells how they were measured.
 const RELATIVE_RATE_ERROR: f64 = 0.015;
 const COLLISION_ERROR: f64 = 0.03;
 /// The stated errors hold from this window up, and up to this collision probability.
