@@ -125,24 +125,35 @@ impl<E> Scheduler<E> {
     /// Advances the clock to the next event and returns it.
     #[inline(always)]
     pub fn pop(&mut self) -> Option<E> {
-        self.queue.pop(|(key, (timer, event))| {
+        self.pop_through(Key::MAX)
+    }
+
+    /// As [`Scheduler::pop`], but leaves an event due after `limit` pending and stops the clock
+    /// at `limit`.
+    #[inline(always)]
+    pub fn pop_until(&mut self, limit: Instant) -> Option<E> {
+        self.pop_through(key_of(limit, u64::MAX))
+            .or_else(|| self.stop_at(limit))
+    }
+
+    /// As [`Scheduler::pop_until`], but stops ahead of the events in `phase` of `limit`. A deadline
+    /// that moves at almost every event is cheaper to pass here than to keep in a timer.
+    #[inline(always)]
+    pub fn pop_before(&mut self, limit: Instant, phase: Phase) -> Option<E> {
+        self.pop_through(key_of(limit, u64::from(phase.0) << SERIAL_BITS))
+            .or_else(|| self.stop_at(limit))
+    }
+
+    #[inline(always)]
+    fn pop_through(&mut self, last: Key) -> Option<E> {
+        self.queue.pop(last, |(key, (timer, event))| {
             self.clock.advance(key, timer);
             event
         })
     }
 
-    /// As [`Scheduler::pop`], but leaves an event due after `limit` pending and stops the clock
-    /// at `limit`.
     #[inline]
-    pub fn pop_until(&mut self, limit: Instant) -> Option<E> {
-        match self.queue.pop(|entry| entry) {
-            Some((key, (timer, event))) if time_of(key) <= limit => {
-                self.clock.advance(key, timer);
-                return Some(event);
-            }
-            Some((key, entry)) => self.queue.push(key, || entry),
-            None => {}
-        }
+    fn stop_at(&mut self, limit: Instant) -> Option<E> {
         self.clock.now = self.clock.now.max(limit);
         None
     }
@@ -151,8 +162,13 @@ impl<E> Scheduler<E> {
     fn next_key(&mut self, at: Instant, phase: Phase) -> Key {
         self.serial += 1;
         let order = u64::from(phase.0) << SERIAL_BITS | self.serial;
-        Key::from(at.max(self.clock.now).elapsed().as_picos()) << u64::BITS | Key::from(order)
+        key_of(at.max(self.clock.now), order)
     }
+}
+
+#[inline]
+fn key_of(at: Instant, order: u64) -> Key {
+    Key::from(at.elapsed().as_picos()) << u64::BITS | Key::from(order)
 }
 
 #[inline]

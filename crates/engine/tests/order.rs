@@ -35,20 +35,18 @@ fn follows_the_contract(kind: QueueKind, seed: u64, delay_bits: u32, timers: usi
             list.retain(|entry| entry.3 != Some(timer));
             scheduler.cancel_timer(timers[timer]);
         } else {
-            let limit = if random.random_bool(0.2) {
-                at
-            } else {
-                Instant::NEVER
+            let first = list.iter().copied().min();
+            let (popped, next) = match random.random_range(0..10) {
+                0 => (scheduler.pop_until(at), first.filter(|entry| entry.0 <= at)),
+                1 => (
+                    scheduler.pop_before(at, phase),
+                    first.filter(|entry| (entry.0, entry.1) < (at, phase)),
+                ),
+                _ => (scheduler.pop(), first),
             };
-            let next = list.iter().copied().min().filter(|entry| entry.0 <= limit);
             list.retain(|entry| Some(*entry) != next);
-            let popped = if limit == at {
-                scheduler.pop_until(limit)
-            } else {
-                scheduler.pop()
-            };
             assert_eq!(popped, next.map(|entry| entry.2));
-            assert!(next.is_none_or(|entry| entry.0 == scheduler.now()));
+            assert!(first.is_none() || scheduler.now() == next.map_or(at, |entry| entry.0));
         }
     }
 }

@@ -19,16 +19,18 @@ impl NodeSet {
         self.0[node.index() / 64] &= !(1 << (node.0 % 64));
     }
 
-    #[inline]
-    pub(crate) fn iter(&self) -> impl Iterator<Item = NodeId> {
-        let (mut words, mut bits, mut next_base) = (self.0.iter(), 0_u64, 0);
-        std::iter::from_fn(move || {
-            while bits == 0 {
-                (bits, next_base) = (*words.next()?, next_base + 64);
+    /// Visits the nodes in order, and removes those that `keep` rejects.
+    #[inline(always)]
+    pub(crate) fn retain(&mut self, mut keep: impl FnMut(NodeId) -> bool) {
+        for (index, word) in (0..).zip(&mut self.0) {
+            let mut unvisited = *word;
+            while unvisited != 0 {
+                let bit = unvisited.trailing_zeros();
+                unvisited &= unvisited - 1;
+                if !keep(NodeId(64 * index + bit)) {
+                    *word &= !(1 << bit);
+                }
             }
-            let node = NodeId(next_base - 64 + bits.trailing_zeros());
-            bits &= bits - 1;
-            Some(node)
-        })
+        }
     }
 }

@@ -10,7 +10,7 @@ use crate::topology::{Link, NodeId, Topology};
 use crate::units::Decibels;
 
 /// A link that nothing but a collision can break. Finite, so that powers can be subtracted.
-const PERFECT: Decibels = Decibels(100.0);
+pub(crate) const PERFECT: Decibels = Decibels(100.0);
 const ABSENT: Decibels = Decibels(f64::NEG_INFINITY);
 
 /// The mean SNR of every link in one round.

@@ -74,13 +74,17 @@ struct Powers {
 ///
 /// It has two views of carrier sense. In the *shared* one every node senses every frame and any
 /// overlap destroys all frames in it, which costs nothing per node. In the *local* one each node
-/// senses, follows and decodes by its own links.
+/// senses, follows and decodes by its own links. Over flawless links the two agree until a frame
+/// [joins another late](Medium::is_late).
 pub struct Medium {
     reception: Reception,
     header: Duration,
     decoder: Option<Decoder>,
     losses: Stream,
+    busy_since: Instant,
     busy_until: Instant,
+    /// The sender of the last frame, if nothing has overlapped it.
+    lone_sender: Option<NodeId>,
     /// When a frame last began while another was on the air.
     last_overlap: Option<Instant>,
     radios: Vec<Radio>,
@@ -100,7 +104,9 @@ impl Medium {
             header,
             decoder: Decoder::new(&reception, streams),
             losses: streams.stream("loss", 0),
+            busy_since: Instant::ZERO,
             busy_until: Instant::ZERO,
+            lone_sender: None,
             last_overlap: None,
             radios: vec![idle; nodes],
             powers: vec![Powers::default(); if reception.fading.is_some() { nodes } else { 0 }],
@@ -142,9 +148,26 @@ impl Medium {
     #[inline]
     pub fn begin_shared(&mut self, frame: &Transmission) {
         if self.busy_until > frame.start {
-            self.last_overlap = Some(frame.start);
+            (self.last_overlap, self.lone_sender) = (Some(frame.start), None);
+        } else {
+            (self.busy_since, self.lone_sender) = (frame.start, Some(frame.from));
         }
         self.busy_until = self.busy_until.max(frame.end);
+    }
+
+    /// Whether `frame` would overlap one that began earlier, whose header may then survive.
+    #[inline]
+    pub fn is_late(&self, frame: &Transmission) -> bool {
+        self.busy_since < frame.start && frame.start < self.busy_until
+    }
+
+    /// Gives every node what the shared view knows, so that the local one can take over.
+    pub fn localise(&mut self) {
+        self.radios.fill(Radio {
+            busy_until: self.busy_until,
+            follows: self.lone_sender,
+            disturbed_at: Instant::NEVER,
+        });
     }
 
     /// Whether a data frame of `size` that nothing overlaps is decoded over a link of `snr`.

@@ -4,7 +4,9 @@ use coopsim_engine::{Stream, Streams};
 use rand::RngExt;
 use rand_distr::Gamma;
 
+use crate::channel::PERFECT;
 use crate::fading::{Coherence, Fading, any_error};
+use crate::topology::Topology;
 use crate::units::{Bytes, Decibels};
 
 /// The mean symbol error rate is tabulated from this SNR up, in these steps, as it is needed.
@@ -44,6 +46,15 @@ impl Reception {
             Rate::Data => self.threshold,
             Rate::Control => self.threshold - self.control_gain,
         }
+    }
+
+    /// Whether in `topology` every node senses every frame, and decodes it unless it collides.
+    pub fn is_flawless(&self, topology: &Topology) -> bool {
+        matches!(topology, Topology::Connected { hidden, .. } if hidden.is_empty())
+            && self.fading.is_none()
+            && self.loss_probability == 0.0
+            && self.threshold < PERFECT
+            && self.carrier_sense < PERFECT
     }
 }
 

@@ -21,7 +21,8 @@ impl<E> IndexedQueue<E> {
     }
 
     #[inline(never)]
-    pub(super) fn pop(&mut self) -> Option<(Key, E)> {
+    pub(super) fn pop(&mut self, last: Key) -> Option<(Key, E)> {
+        self.0.peek().filter(|(next, _)| next.0 <= last)?;
         self.0.pop().map(|(Keyed(key, event), _)| (key, event))
     }
 

@@ -42,12 +42,13 @@ impl<E> Queue<E> {
         }
     }
 
-    /// Removes the first event and hands it to `take`, which is faster than returning it.
+    /// Removes the first event, unless it comes after `last`. Handing it to `take` is faster than
+    /// returning it.
     #[inline(always)]
-    pub(crate) fn pop<T>(&mut self, take: impl FnOnce((Key, E)) -> T) -> Option<T> {
+    pub(crate) fn pop<T>(&mut self, last: Key, take: impl FnOnce((Key, E)) -> T) -> Option<T> {
         match self {
-            Self::Radix(queue) => queue.pop().map(take),
-            Self::Indexed(queue) => queue.pop().map(take),
+            Self::Radix(queue) => queue.pop(last).map(take),
+            Self::Indexed(queue) => queue.pop(last).map(take),
         }
     }
 

@@ -75,11 +75,11 @@ impl<E> RadixQueue<E> {
     }
 
     #[inline(always)]
-    pub(super) fn pop(&mut self) -> Option<(Key, E)> {
+    pub(super) fn pop(&mut self, last: Key) -> Option<(Key, E)> {
         while self.front.is_empty() && self.occupied_levels != 0 {
             self.refill();
         }
-        self.front.pop()
+        self.front.pop_if(|next| next.0 <= last)
     }
 
     #[inline]

@@ -70,16 +70,18 @@ impl Context<'_> {
     /// the medium is busy, as a PHY header tells a frame's length.
     #[inline]
     pub fn carrier_until(&self) -> Instant {
-        match self.world.spec.rules {
-            Rules::Ideal => self.world.medium.busy_until(),
-            Rules::Standard => self.world.medium.busy_until_at(self.me),
+        if self.world.shared {
+            self.world.medium.busy_until()
+        } else {
+            self.world.medium.busy_until_at(self.me)
         }
     }
 
-    /// The end of the node's NAV, which overheard frames set under the standard rules.
+    /// The end of the node's NAV, which overheard frames set under the standard rules; now, if it
+    /// is clear.
     #[inline]
     pub fn nav_until(&self) -> Instant {
-        self.world.backoffs.nav_until(self.me)
+        self.world.backoffs.nav_until(self.me).max(self.now())
     }
 
     /// Sends `frame` now, whatever the medium's state, and returns when it will end. A node that
@@ -88,7 +90,7 @@ impl Context<'_> {
     pub fn send(&mut self, frame: Frame) -> Instant {
         let airborne = self.world.prepare(frame, self.me, self.now());
         let end = airborne.transmission.end;
-        if self.world.ending_amid_others {
+        if self.world.defers_frames {
             self.world.transmit_later(airborne);
         } else {
             self.world.transmit(airborne);

@@ -1,10 +1,12 @@
 //! The end of a frame: who gets it, and what the rules tell whom.
 
+use coopsim_engine::Duration;
 use coopsim_radio::{Decibels, Fate, Hearing, NodeId};
 
 use super::Network;
 use super::world::{Airborne, World};
 use crate::Context;
+use crate::backoff::Nav;
 use crate::frame::{Frame, FrameKind};
 use crate::node::{Node, Signal};
 use crate::record::Event;
@@ -17,13 +19,13 @@ impl Network<'_> {
             return;
         };
         let overlapped = world.medium.overlapped(&airborne.transmission);
-        world.ending_amid_others = overlapped;
+        world.defers_frames = overlapped;
         match world.spec.rules {
             Rules::Ideal if overlapped => self.end_in_ideal_collision(&airborne),
             Rules::Ideal => self.end_under_ideal_rules(&airborne),
             Rules::Standard => self.end_under_standard_rules(&airborne, overlapped),
         }
-        self.context.world.ending_amid_others = false;
+        self.context.world.defers_frames = false;
         self.context.world.spare_boxes.push(airborne);
     }
 
@@ -80,17 +82,82 @@ impl Network<'_> {
 
     fn end_under_standard_rules(&mut self, airborne: &Airborne, overlapped: bool) {
         let (now, frame, context) = (self.now(), &airborne.frame, &mut self.context);
-        let claim = now + frame.reserves;
-        let nav = match frame.kind {
-            // IEEE 802.11, 10.3.2.4: the NAV of an RTS lapses if no frame follows it.
-            FrameKind::Rts => {
-                let wait = context.answer_time(FrameKind::Cts) + context.answer_timeout();
-                (claim.min(now + wait + context.mac().slot), claim)
+        let nav = (frame.reserves > Duration::ZERO).then(|| nav_set_by(frame, context));
+        let world = &mut context.world;
+        if let Some(nav) = nav.filter(|_| world.shared && !overlapped) {
+            let parties = [frame.from, frame.to.unwrap_or(frame.from)];
+            if !world
+                .backoffs
+                .set_nav_of_all(now, nav, parties, &mut world.log)
+            {
+                world.localise();
             }
-            _ => (claim, claim),
+        }
+        world.defers_frames = true;
+        let mut audience = Audience {
+            collided: overlapped && frame.to.is_none(),
+            active: 0,
         };
+        if world.shared {
+            self.end_alike_for_all(airborne, overlapped, &mut audience);
+        } else {
+            self.end_node_by_node(airborne, nav, &mut audience);
+        }
+        let world = &mut self.context.world;
+        world.defers_frames = overlapped;
+        if audience.collided {
+            world.record_collision(airborne);
+        }
+        if airborne.ends_request() {
+            world.record_active_relays(airborne, audience.active);
+        }
+        self.tell_sender(airborne);
+    }
+
+    /// In the shared view a frame is decoded by all or by none, so only those who care are visited.
+    #[inline]
+    fn end_alike_for_all(
+        &mut self,
+        airborne: &Airborne,
+        overlapped: bool,
+        audience: &mut Audience,
+    ) {
+        let (&Frame { kind, from, to, .. }, context) = (&airborne.frame, &mut self.context);
+        let mut tell = |id: NodeId| {
+            let hearing = Hearing {
+                fate: if overlapped {
+                    Fate::Collided
+                } else {
+                    Fate::Decoded
+                },
+                header: !overlapped,
+                snr: context.world.channel.links().snr(from, id),
+            };
+            if id != from {
+                context.world.record_reception(airborne, id, hearing, false);
+                audience.hears(
+                    self.nodes[id.index()].as_mut(),
+                    context,
+                    id,
+                    airborne,
+                    hearing,
+                );
+            }
+        };
+        let listeners = &self.listeners[kind as usize];
+        let before = listeners.partition_point(|&id| Some(id) < to);
+        listeners[..before].iter().for_each(|&id| tell(id));
+        to.into_iter().for_each(&mut tell);
+        listeners[before..]
+            .iter()
+            .filter(|&&id| Some(id) != to)
+            .for_each(|&id| tell(id));
+    }
+
+    #[inline(never)]
+    fn end_node_by_node(&mut self, airborne: &Airborne, nav: Option<Nav>, audience: &mut Audience) {
+        let (now, frame, context) = (self.now(), &airborne.frame, &mut self.context);
         let mut listeners = self.listeners[frame.kind as usize].iter().peekable();
-        let (mut collided, mut active) = (overlapped && frame.to.is_none(), 0);
         for (id, node) in (0..).map(NodeId).zip(&mut self.nodes) {
             let (world, addressed) = (&mut context.world, Some(id) == frame.to);
             let overhears = listeners.next_if_eq(&&id).is_some();
@@ -101,30 +168,19 @@ impl Network<'_> {
                 .medium
                 .end_local(&airborne.transmission, world.channel.links(), id);
             world.record_reception(airborne, id, hearing, false);
-            collided |= addressed && hearing.fate == Fate::Collided;
-            if !hearing.header {
-                continue;
-            }
             let decoded = hearing.fate == Fate::Decoded;
-            world
-                .backoffs
-                .frame_ended(id, now, !decoded, &mut world.log);
-            if decoded && !addressed && claim > now {
+            if hearing.header {
+                world
+                    .backoffs
+                    .frame_ended(id, now, !decoded, &mut world.log);
+            }
+            if let Some(nav) = nav.filter(|_| decoded && !addressed) {
                 world.backoffs.set_nav(id, now, nav, &mut world.log);
             }
             if addressed || overhears {
-                let contenders = world.backoffs.contenders();
-                pass_on(node.as_mut(), context, id, airborne, hearing);
-                active += u32::from(!addressed && context.world.backoffs.contenders() > contenders);
+                audience.hears(node.as_mut(), context, id, airborne, hearing);
             }
         }
-        if collided {
-            context.world.record_collision(airborne);
-        }
-        if airborne.ends_request() {
-            context.world.record_active_relays(airborne, active);
-        }
-        self.tell_sender(airborne);
     }
 
     #[inline]
@@ -132,6 +188,49 @@ impl Network<'_> {
         let (node, context) = self.wake(airborne.frame.from);
         node.on_sent(context, &airborne.frame);
     }
+}
+
+/// What a frame did to the nodes that care about it, under the standard rules.
+struct Audience {
+    collided: bool,
+    /// The bystanders that it set contending.
+    active: u32,
+}
+
+impl Audience {
+    #[inline(always)]
+    fn hears(
+        &mut self,
+        node: &mut dyn Node,
+        context: &mut Context<'_>,
+        id: NodeId,
+        airborne: &Airborne,
+        hearing: Hearing,
+    ) {
+        let addressed = airborne.frame.to == Some(id);
+        self.collided |= addressed && hearing.fate == Fate::Collided;
+        if hearing.header {
+            let contenders = context.world.backoffs.contenders();
+            pass_on(node, context, id, airborne, hearing);
+            self.active +=
+                u32::from(!addressed && context.world.backoffs.contenders() > contenders);
+        }
+    }
+}
+
+/// The NAV of a bystander that has just decoded `frame`.
+#[inline]
+fn nav_set_by(frame: &Frame, context: &mut Context<'_>) -> Nav {
+    let (now, claim) = (context.now(), context.now() + frame.reserves);
+    let until = match frame.kind {
+        // IEEE 802.11, 10.3.2.4: the NAV of an RTS lapses if no frame follows it.
+        FrameKind::Rts => {
+            let wait = context.answer_time(FrameKind::Cts) + context.answer_timeout();
+            claim.min(now + wait + context.mac().slot)
+        }
+        _ => claim,
+    };
+    Nav { until, claim }
 }
 
 /// Hands a node as much of a frame as it made out. At least the header must have arrived.

@@ -6,11 +6,11 @@ mod world;
 
 use std::rc::Rc;
 
-use coopsim_engine::{Instant, Streams, Timer};
+use coopsim_engine::{Instant, Streams};
 use coopsim_radio::{Decibels, NodeId};
 
 pub use context::Context;
-use world::{Occurrence, World};
+use world::{ACCESS, Occurrence, World};
 
 use crate::frame::FrameKind;
 use crate::node::{Node, Protocol, Signal, TimerId};
@@ -75,8 +75,6 @@ pub struct Network<'a> {
     listeners: [Vec<NodeId>; FrameKind::ALL.len()],
     /// Room to list who has decoded a frame, and at what SNR.
     decoders: Vec<(NodeId, Decibels)>,
-    access_timer: Timer,
-    access_due: Instant,
     winners: Vec<NodeId>,
     script: std::slice::Iter<'a, ScriptedRound>,
     /// Found at the end of one round, carried out at the start of the next.
@@ -96,7 +94,7 @@ impl<'a> Network<'a> {
         replication: u64,
         detail: Detail,
     ) -> Self {
-        let mut world = World::new(
+        let world = World::new(
             spec,
             Streams::new(seed, replication),
             detail == Detail::Full,
@@ -106,14 +104,12 @@ impl<'a> Network<'a> {
             nodes: ids
                 .map(|id| protocol.node(protocol.family().role(id), spec.rules))
                 .collect(),
-            access_timer: world.scheduler.new_timer(),
             context: Context {
                 world,
                 me: NodeId::A,
             },
             listeners: Default::default(),
             decoders: vec![(NodeId::A, Decibels(0.0)); spec.topology.nodes()],
-            access_due: Instant::NEVER,
             winners: Vec::new(),
             script: if replication == 0 {
                 spec.script.iter()
@@ -211,19 +207,23 @@ impl<'a> Network<'a> {
 
     fn run_to_opening(&mut self) -> Result<Opening, NetworkError> {
         for _ in 0..MAX_EVENTS_PER_ROUND {
-            self.follow_backoffs();
-            let Some((id, occurrence)) = self.context.world.scheduler.pop() else {
-                let contending = self.context.world.backoffs.contenders() > 0;
-                return Err(if contending {
+            let world = &mut self.context.world;
+            let next = world
+                .scheduler
+                .pop_before(world.backoffs.earliest(), ACCESS);
+            if world.now() == Instant::NEVER {
+                let is_pending = next.or_else(|| world.scheduler.pop()).is_some();
+                return Err(if is_pending || world.backoffs.contenders() > 0 {
                     NetworkError::ClockOverflow
                 } else {
                     NetworkError::Deadlock
                 });
-            };
-            if self.now() == Instant::NEVER {
-                return Err(NetworkError::ClockOverflow);
             }
-            if let Some(opening) = self.handle(id, occurrence) {
+            let opening = match next {
+                Some((id, occurrence)) => self.handle(id, occurrence),
+                None => self.expire_backoffs(),
+            };
+            if let Some(opening) = opening {
                 return Ok(opening);
             }
         }
@@ -231,37 +231,29 @@ impl<'a> Network<'a> {
     }
 
     #[inline]
-    fn follow_backoffs(&mut self) {
-        let world = &mut self.context.world;
-        let due = world.backoffs.earliest();
-        if due != self.access_due {
-            self.access_due = due;
-            match due {
-                Instant::NEVER => world.scheduler.cancel_timer(self.access_timer),
-                _ => world.set_timer(self.access_timer, due, NodeId::A, Occurrence::Access),
+    fn expire_backoffs(&mut self) -> Option<Opening> {
+        let (now, world) = (self.now(), &mut self.context.world);
+        let recorded = world.log.records.len();
+        world
+            .backoffs
+            .expire(now, &mut self.winners, &mut world.log);
+        let has_packet = |node: &NodeId| world.queues.head(*node).is_some();
+        if world.spec.rules == Rules::Standard && self.winners.iter().any(has_packet) {
+            if world.log.detailed {
+                self.opening_records
+                    .extend(world.log.records.drain(recorded..));
             }
+            return Some(Opening::Access);
         }
+        self.grant_access();
+        None
     }
 
     #[inline]
     fn handle(&mut self, id: NodeId, occurrence: Occurrence) -> Option<Opening> {
-        let (now, world) = (self.now(), &mut self.context.world);
+        let world = &mut self.context.world;
         match occurrence {
             Occurrence::FrameEnd => self.end_frame(id),
-            Occurrence::Access => {
-                self.access_due = Instant::NEVER;
-                let recorded = world.log.records.len();
-                world
-                    .backoffs
-                    .expire(now, &mut self.winners, &mut world.log);
-                let has_packet = |node: &NodeId| world.queues.head(*node).is_some();
-                if world.spec.rules == Rules::Standard && self.winners.iter().any(has_packet) {
-                    self.opening_records
-                        .extend(world.log.records.drain(recorded..));
-                    return Some(Opening::Access);
-                }
-                self.grant_access();
-            }
             Occurrence::FrameStart => {
                 let frame = world.ports[id.index()].scheduled.take()?;
                 world.transmit(frame);

@@ -11,12 +11,14 @@ use crate::queues::Queues;
 use crate::record::{Event, FrameRecord, Log};
 use crate::spec::{NetworkSpec, Rules};
 
-/// What is due at a node. `Access` and `Turn` concern the whole network.
+/// Backoffs expire in this phase. Their deadline moves too often to be worth an event.
+pub(super) const ACCESS: Phase = Phase(1);
+
+/// What is due at a node. `Turn` concerns the whole network.
 #[derive(Clone, Copy)]
 #[repr(u16)] // With a payload as wide, it has no padding and is read in one piece.
 pub(super) enum Occurrence {
     FrameEnd,
-    Access,
     FrameStart,
     Timer(u16),
     Arrival,
@@ -30,7 +32,6 @@ impl Occurrence {
     pub(super) fn phase(self) -> Phase {
         Phase(match self {
             Self::FrameEnd => 0,
-            Self::Access => 1,
             Self::FrameStart => 2,
             Self::Timer(..) => 3,
             Self::Arrival => 4,
@@ -69,10 +70,13 @@ pub(super) struct World<'a> {
     pub(super) log: Log,
     pub(super) payloads: Vec<(u64, Rc<Vec<u8>>)>,
     pub(super) scripted_backoffs: Vec<(NodeId, u32)>,
+    /// Whether the medium is in its shared view: always under the ideal rules, and under the
+    /// standard ones for as long as that gives the same results.
+    pub(super) shared: bool,
     /// Whether nodes are being told that their backoff expired.
     pub(super) granting: bool,
-    /// Whether nodes are being told of a frame's end while others may end in the same instant.
-    pub(super) ending_amid_others: bool,
+    /// Whether a new frame must wait for this instant's frames to end at every node.
+    pub(super) defers_frames: bool,
     #[expect(clippy::vec_box, reason = "the boxes are what is reused")]
     pub(super) spare_boxes: Vec<Box<Airborne>>,
     frames_sent: u64,
@@ -93,8 +97,11 @@ impl<'a> World<'a> {
         };
         let ports = (0..nodes as u64).map(port).collect();
         let end_nodes_only = spec.rules == Rules::Ideal;
+        let all_hear_alike = spec.reception.is_flawless(&spec.topology) && spec.script.is_empty();
+        let shared = spec.rules == Rules::Ideal || (all_hear_alike && !detailed);
         Self {
             spec,
+            shared,
             scheduler,
             channel: Channel::new(
                 &spec.topology,
@@ -103,7 +110,7 @@ impl<'a> World<'a> {
                 streams,
             ),
             medium: Medium::new(nodes, spec.reception, spec.phy.header, streams),
-            backoffs: Backoffs::new(nodes, &spec.mac),
+            backoffs: Backoffs::new(nodes, &spec.mac, shared && !detailed),
             queues: Queues::new(spec, streams, detailed),
             ports,
             log: Log {
@@ -113,7 +120,7 @@ impl<'a> World<'a> {
             payloads: Vec::new(),
             scripted_backoffs: Vec::new(),
             granting: false,
-            ending_amid_others: false,
+            defers_frames: false,
             spare_boxes: Vec::new(),
             frames_sent: 0,
             airtimes: [(Bytes(u32::MAX), Duration::ZERO); FrameKind::ALL.len()],
@@ -212,8 +219,10 @@ impl<'a> World<'a> {
             ref transmission,
         } = *airborne;
         let kind = frame.kind;
-        let sensed_by_all = self.spec.rules == Rules::Ideal
-            || self.medium.sensed_by_all(from, self.channel.links());
+        if self.medium.is_late(transmission) && self.spec.rules == Rules::Standard {
+            self.localise();
+        }
+        let sensed_by_all = self.shared || self.medium.sensed_by_all(from, self.channel.links());
         let record = FrameRecord {
             id,
             kind,
@@ -236,22 +245,36 @@ impl<'a> World<'a> {
             self.payloads
                 .extend(frame.payload_bytes().map(|bytes| (id, bytes)));
         }
-        match self.spec.rules {
-            Rules::Ideal => {
-                self.medium.begin_shared(transmission);
-                self.backoffs.hold_all(start, end, &mut self.log);
-            }
-            Rules::Standard => {
-                self.medium
-                    .begin_local(transmission, self.channel.links(), |node| {
-                        if !sensed_by_all && node != from {
-                            self.log.push(start, node, Event::Sensed { frame: id, end });
-                        }
-                        self.backoffs.sense(node, start, end, &mut self.log);
-                    })
-            }
+        if self.shared {
+            self.medium.begin_shared(transmission);
+            self.backoffs.sense_all(start, end, &mut self.log);
+        } else {
+            self.begin_locally(id, transmission, sensed_by_all);
         }
         self.ports[from.index()].on_air = Some(airborne);
         self.schedule(end, from, Occurrence::FrameEnd);
+    }
+
+    #[inline(never)]
+    fn begin_locally(&mut self, frame: u64, transmission: &Transmission, sensed_by_all: bool) {
+        let &Transmission {
+            from, start, end, ..
+        } = transmission;
+        self.medium
+            .begin_local(transmission, self.channel.links(), |node| {
+                if !sensed_by_all && node != from {
+                    self.log.push(start, node, Event::Sensed { frame, end });
+                }
+                self.backoffs.sense(node, start, end, &mut self.log);
+            });
+    }
+
+    /// Leaves the shared view, because nodes are about to differ in what they know.
+    #[cold]
+    pub(super) fn localise(&mut self) {
+        if std::mem::take(&mut self.shared) {
+            self.medium.localise();
+            self.backoffs.localise();
+        }
     }
 }
