@@ -13,6 +13,7 @@ mod own_protocol;
 mod pictures;
 mod planning;
 mod references;
+mod shortcuts;
 mod stored_formats;
 mod support;
 mod traces;

@@ -1,9 +1,10 @@
 //! The clock, its pending events and its timers.
 
-use crate::queue::{Key, Queue, QueueKind};
+use crate::queue::{Key, Queue, QueueKind, SEAT_BITS};
 use crate::time::{Duration, Instant};
 
-const SERIAL_BITS: u32 = 56;
+/// Below the phase, 48 bits count the events: enough for months of CPU time.
+const PHASE_SHIFT: u32 = 56;
 const NO_TIMER: u32 = u32::MAX;
 
 /// Orders the events of one instant: lower phases run first.
@@ -102,10 +103,8 @@ impl<E> Scheduler<E> {
     #[inline(always)]
     pub fn set_timer(&mut self, timer: Timer, at: Instant, phase: Phase, event: E) {
         let key = self.next_key(at, phase);
-        if let Some(replaced) = self.clock.armed[timer.0 as usize].replace(key) {
-            self.queue.remove(replaced);
-        }
-        self.queue.push(key, || (timer.0, event));
+        self.cancel_timer(timer);
+        self.clock.armed[timer.0 as usize] = Some(self.queue.push(key, || (timer.0, event)));
     }
 
     /// Withdraws the timer's event, if it has one.
@@ -140,7 +139,7 @@ impl<E> Scheduler<E> {
     /// that moves at almost every event is cheaper to pass here than to keep in a timer.
     #[inline(always)]
     pub fn pop_before(&mut self, limit: Instant, phase: Phase) -> Option<E> {
-        self.pop_through(key_of(limit, u64::from(phase.0) << SERIAL_BITS))
+        self.pop_through(key_of(limit, u64::from(phase.0) << PHASE_SHIFT))
             .or_else(|| self.stop_at(limit))
     }
 
@@ -160,8 +159,8 @@ impl<E> Scheduler<E> {
 
     #[inline]
     fn next_key(&mut self, at: Instant, phase: Phase) -> Key {
-        self.serial += 1;
-        let order = u64::from(phase.0) << SERIAL_BITS | self.serial;
+        self.serial += 1 << SEAT_BITS;
+        let order = u64::from(phase.0) << PHASE_SHIFT | self.serial;
         key_of(at.max(self.clock.now), order)
     }
 }

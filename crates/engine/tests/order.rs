@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::RngExt;
 
-const QUEUES: [QueueKind; 2] = [QueueKind::Radix, QueueKind::PriorityQueue];
+const QUEUES: [QueueKind; 2] = [QueueKind::Adaptive, QueueKind::PriorityQueue];
 
 /// Runs seeded random operations on a scheduler and on a plain list, which must agree.
 fn follows_the_contract(kind: QueueKind, seed: u64, delay_bits: u32, timers: usize, push: f64) {

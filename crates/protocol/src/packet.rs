@@ -100,15 +100,18 @@ impl Coded {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn xor(a: &Option<Rc<Vec<u8>>>, b: &Option<Rc<Vec<u8>>>, length: Bytes) -> Option<Rc<Vec<u8>>> {
-    let (a, b) = a.as_ref().zip(b.as_ref())?;
+    Some(xor_bytes(a.as_ref()?, b.as_ref()?, length))
+}
+
+fn xor_bytes(a: &[u8], b: &[u8], length: Bytes) -> Rc<Vec<u8>> {
     let byte = |bytes: &[u8], at: usize| bytes.get(at).copied().unwrap_or(0);
-    Some(Rc::new(
+    Rc::new(
         (0..length.0 as usize)
             .map(|at| byte(a, at) ^ byte(b, at))
             .collect(),
-    ))
+    )
 }
 
 #[cfg(test)]

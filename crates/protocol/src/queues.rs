@@ -104,15 +104,16 @@ impl Queues {
             );
             return false;
         }
-        let label = Label {
-            id,
-            destination: source.flow.to,
-            size: source.flow.payload,
-            born: now,
-        };
+        let Flow { to, payload, .. } = source.flow;
         let bytes = self
             .carries_bytes
-            .then(|| Rc::new(original_bytes(id, source.flow.payload)));
+            .then(|| Rc::new(original_bytes(id, payload)));
+        let label = Label {
+            id,
+            destination: to,
+            size: payload,
+            born: now,
+        };
         source.waiting.push_back(Packet { label, bytes });
         source.waiting.len() == 1
     }

@@ -34,6 +34,14 @@ impl Links {
             .unwrap_or(PERFECT)
     }
 
+    /// The stored links of `from`, by the other node's index. Only those to later nodes are valid.
+    #[inline]
+    pub fn to_later_nodes(&self, from: NodeId) -> &[Decibels] {
+        self.table
+            .get(from.index() * self.nodes..)
+            .unwrap_or_default()
+    }
+
     /// Replaces the mean SNR between `a` and `b` until the next draw.
     pub fn set(&mut self, a: NodeId, b: NodeId, snr: Decibels) {
         let position = self.position(a, b);
@@ -146,14 +154,7 @@ impl Channel {
     /// Draws the next round's links, which the caller may then override.
     pub fn draw(&mut self) -> &mut Links {
         match &mut self.shadowing {
-            Shadowing::Chains(links) => {
-                let mut value = 0.0;
-                for link in links {
-                    let innovation: f64 = StandardNormal.sample(&mut link.stream);
-                    value = link.correlation * value + link.innovation_weight * innovation;
-                    self.fresh[link.position] = value;
-                }
-            }
+            Shadowing::Chains(links) => draw_chains(links, &mut self.fresh),
             Shadowing::Field(field) => field.draw(&mut self.fresh),
             Shadowing::None { hidden } => {
                 if !self.links.as_drawn {
@@ -188,9 +189,9 @@ struct ChainLink {
     position: usize,
     /// With the link before; zero for the first of a chain.
     correlation: f64,
-    innovation_weight: f64,
     /// Each link has its own, so that adding a relay leaves the draws of the others as they were.
     stream: Stream,
+    innovation_weight: f64,
 }
 
 impl ChainLink {
@@ -209,6 +210,16 @@ impl ChainLink {
                 stream: streams.stream(name, index),
             }
         })
+    }
+}
+
+#[inline(never)]
+fn draw_chains(links: &mut [ChainLink], values: &mut [f64]) {
+    let mut value = 0.0;
+    for link in links {
+        let innovation: f64 = StandardNormal.sample(&mut link.stream);
+        value = link.correlation * value + link.innovation_weight * innovation;
+        values[link.position] = value;
     }
 }
 

@@ -26,7 +26,6 @@ impl<E> IndexedQueue<E> {
         self.0.pop().map(|(Keyed(key, event), _)| (key, event))
     }
 
-    #[inline(never)]
     pub(super) fn remove(&mut self, key: Key) {
         self.0.remove(&key);
     }

@@ -3,26 +3,28 @@
 //! Keys up to `ceiling` sit in `front`. Each later key sits unsorted in the bucket named by the
 //! highest digit in which it differs from `ceiling`, so buckets are in key order. When the front
 //! runs dry, the first bucket is sorted into it or, if large, spread over finer buckets. An event
-//! moves about log₆₄(pending) times, always through contiguous memory. While few events are
-//! pending, the ceiling is infinite and the front is all there is.
+//! moves about log₆₄(pending) times, always through contiguous memory. While the buckets
+//! are empty, the ceiling is infinite and the front is all there is.
 
 use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::mem;
 
 use super::Key;
+use super::list::SortedList;
 
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
-const LEVELS: usize = Key::BITS.div_ceil(DIGIT_BITS) as usize;
+/// No digit straddles the halves of a key, so that one machine word gives its bucket.
+const LEVELS_PER_HALF: u32 = u64::BITS.div_ceil(DIGIT_BITS);
+const LEVELS: usize = 2 * LEVELS_PER_HALF as usize;
 /// Up to this many events, sorting and scanning beat further bucketing.
 const SHORT: usize = 24;
 /// Emptied buckets keep this much capacity, so that a steady state does not allocate.
 const KEPT_CAPACITY: usize = 1024;
 
 pub(crate) struct RadixQueue<E> {
-    /// Sorted with the next event last.
-    front: Vec<(Key, E)>,
+    front: SortedList<E>,
     ceiling: Key,
     /// The ceiling may fall this far without misplacing any bucketed event.
     lowest_ceiling: Key,
@@ -37,7 +39,7 @@ pub(crate) struct RadixQueue<E> {
 impl<E> RadixQueue<E> {
     pub(super) fn new() -> Self {
         Self {
-            front: Vec::new(),
+            front: SortedList(Vec::new()),
             ceiling: Key::MAX,
             lowest_ceiling: 0,
             buckets: Vec::new(),
@@ -48,59 +50,53 @@ impl<E> RadixQueue<E> {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn push(&mut self, key: Key, event: impl FnOnce() -> E) {
+    #[inline]
+    pub(super) fn push(&mut self, key: Key, event: E) {
         if key > self.ceiling {
             self.bucketed += 1;
-            self.place(key, event());
-        } else if self.front.last().is_none_or(|next| key < next.0) && self.front.len() < 2 * SHORT
-        {
-            self.front.push((key, event()));
+            self.place(key, event);
         } else {
-            self.insert(key, event());
+            self.front.push(key, || event);
+            if self.front.0.len() > 2 * SHORT && self.lowest_ceiling < self.ceiling {
+                self.spill();
+            }
         }
     }
 
-    fn insert(&mut self, key: Key, event: E) {
-        let earlier = self
-            .front
-            .iter()
-            .rev()
-            .take_while(|entry| entry.0 < key)
-            .count();
-        self.front.insert(self.front.len() - earlier, (key, event));
-        if self.front.len() > 2 * SHORT && self.lowest_ceiling < self.ceiling {
-            self.spill();
-        }
-    }
-
-    #[inline(always)]
+    #[inline]
     pub(super) fn pop(&mut self, last: Key) -> Option<(Key, E)> {
-        while self.front.is_empty() && self.occupied_levels != 0 {
+        while self.front.0.is_empty() && self.occupied_levels != 0 {
             self.refill();
         }
-        self.front.pop_if(|next| next.0 <= last)
+        self.front.pop(last)
     }
 
     #[inline]
     pub(super) fn remove(&mut self, key: Key) {
         if key > self.ceiling {
             self.remove_bucketed(key);
-        } else if let Some(position) = self.front.iter().rposition(|entry| entry.0 == key) {
-            self.front.remove(position);
+        } else {
+            self.front.remove(key);
         }
     }
 
     #[inline]
     fn address(&self, key: Key) -> (usize, usize) {
-        let level = (key ^ self.ceiling).ilog2() / DIGIT_BITS;
-        (
-            level as usize,
-            (key >> (level * DIGIT_BITS)) as usize % DIGITS,
-        )
+        let digit_in = |half: u64, difference: u64, first_level: u32| {
+            let level = (difference | 1).ilog2() / DIGIT_BITS;
+            (
+                (first_level + level) as usize,
+                (half >> (level * DIGIT_BITS)) as usize % DIGITS,
+            )
+        };
+        let difference = key ^ self.ceiling;
+        match (difference >> u64::BITS) as u64 {
+            0 => digit_in(key as u64, difference as u64, 0),
+            high => digit_in((key >> u64::BITS) as u64, high, LEVELS_PER_HALF),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn place(&mut self, key: Key, event: E) {
         let (level, digit) = self.address(key);
         self.occupied_levels |= 1 << level;
@@ -112,13 +108,13 @@ impl<E> RadixQueue<E> {
     fn spill(&mut self) {
         self.buckets.resize_with(LEVELS * DIGITS, Vec::new);
         self.ceiling = self.lowest_ceiling;
-        let mut front = mem::take(&mut self.front);
+        let mut front = mem::take(&mut self.front.0);
         let later = front.partition_point(|entry| entry.0 > self.ceiling);
         self.bucketed += later;
         for (key, event) in front.drain(..later) {
             self.place(key, event);
         }
-        self.front = front;
+        self.front.0 = front;
     }
 
     fn refill(&mut self) {
@@ -140,9 +136,13 @@ impl<E> RadixQueue<E> {
             return;
         };
         self.bucketed -= bucket.len();
-        mem::swap(bucket, &mut self.front);
-        self.front.sort_unstable_by_key(|entry| Reverse(entry.0));
-        let lower_digits: Key = (1 << (level as u32 * DIGIT_BITS)) - 1;
+        mem::swap(bucket, &mut self.front.0);
+        self.front.0.sort_unstable_by_key(|entry| Reverse(entry.0));
+        let (half, place) = (
+            level as u32 / LEVELS_PER_HALF,
+            level as u32 % LEVELS_PER_HALF,
+        );
+        let lower_digits: Key = (1 << (half * u64::BITS + place * DIGIT_BITS)) - 1;
         self.lowest_ceiling = key & !lower_digits;
         self.ceiling = if self.occupied_levels == 0 {
             Key::MAX
@@ -161,7 +161,7 @@ impl<E> RadixQueue<E> {
         for (key, event) in bucket.drain(..) {
             if key == self.ceiling {
                 self.bucketed -= 1;
-                self.front.push((key, event));
+                self.front.0.push((key, event));
             } else {
                 self.place(key, event);
             }

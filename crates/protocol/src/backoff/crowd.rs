@@ -45,7 +45,7 @@ impl Crowd {
     }
 
     /// Takes in a backoff of `slots` that counts `from` then, if that is in step with the others.
-    #[inline]
+    #[inline(always)]
     pub(super) fn join(&mut self, node: NodeId, from: Instant, slots: u64) -> bool {
         if self.members == 0 {
             (self.from, self.counted, self.least) = (from, 0, ABSENT);

@@ -109,16 +109,11 @@ impl Context<'_> {
     }
 
     /// Draws a backoff from 0 to `window` − 1, from the node's own stream or from the script.
-    #[inline]
+    #[inline(always)]
     pub fn draw_backoff(&mut self, window: u32) -> u32 {
-        let world = &mut self.world;
-        let slots = match world
-            .scripted_backoffs
-            .iter()
-            .position(|(node, _)| *node == self.me)
-        {
-            Some(position) => world.scripted_backoffs.remove(position).1,
-            None => world.ports[self.me.index()]
+        let slots = match self.world.scripted_backoff(self.me) {
+            Some(slots) => slots,
+            None => self.world.ports[self.me.index()]
                 .random
                 .random_range(0..window.max(1)),
         };

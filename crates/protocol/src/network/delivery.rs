@@ -53,15 +53,8 @@ impl Network<'_> {
             );
             hearing.fate == Fate::Decoded
         });
-        let listeners = &self.listeners[frame.kind as usize];
-        if !listeners.is_empty() {
-            let decoded = context
-                .world
-                .list_decoders(airborne, listeners, &mut self.decoders);
-            for &(id, snr) in &self.decoders[..decoded] {
-                context.me = id;
-                self.nodes[id.index()].on_frame(context, frame, snr);
-            }
+        if !self.listeners[frame.kind as usize].is_empty() {
+            self.tell_bystanders(airborne);
         }
         self.tell_sender(airborne);
         if frame.kind == FrameKind::Data {
@@ -76,6 +69,33 @@ impl Network<'_> {
             self.context.world.record_active_relays(airborne, active);
             if let Some(source) = frame.to.filter(|_| active == 0) {
                 self.signal(source, Signal::NoContender);
+            }
+        }
+    }
+
+    /// Hands a lone frame to the listeners that decode it, under the ideal rules.
+    #[inline(never)]
+    fn tell_bystanders(&mut self, airborne: &Airborne) {
+        let (frame, context) = (&airborne.frame, &mut self.context);
+        let listeners = &self.listeners[frame.kind as usize];
+        let mut tell = |context: &mut Context<'_>, id: NodeId, snr| {
+            context.me = id;
+            self.nodes[id.index()].on_frame(context, frame, snr);
+        };
+        if let Some(count) = context
+            .world
+            .list_decoders(airborne, listeners, &mut self.decoders)
+        {
+            for &(id, snr) in &self.decoders[..count] {
+                tell(context, id, snr);
+            }
+            return;
+        }
+        let (from, to) = (frame.from, frame.to.unwrap_or(frame.from));
+        for &id in listeners.iter().filter(|&&id| id != from && id != to) {
+            let hearing = context.world.hear_alone(airborne, id);
+            if hearing.fate == Fate::Decoded {
+                tell(context, id, hearing.snr);
             }
         }
     }
@@ -264,35 +284,27 @@ impl Airborne {
 }
 
 impl World<'_> {
-    /// Writes the bystanders among `listeners` that decode a lone frame to `list`, and counts them.
-    /// Who decodes is random, so doing this without a branch spares a misprediction per listener.
-    #[inline(never)]
+    /// Where a threshold alone decides, writes the `listeners` that decode a lone frame to `list`
+    /// and counts them. Who decodes is random, so a branch would be mispredicted at every other one.
+    #[inline]
     fn list_decoders(
-        &mut self,
+        &self,
         airborne: &Airborne,
         listeners: &[NodeId],
         list: &mut [(NodeId, Decibels)],
-    ) -> usize {
-        let (&Frame { from, to, .. }, mut count) = (&airborne.frame, 0);
-        let is_bystander = |id| (id != from) & (id != to.unwrap_or(from));
-        let mut enter = |id, snr, decoded: bool| {
-            list[count] = (id, snr);
-            count += usize::from(decoded);
-        };
-        if self.log.detailed || self.spec.reception.fading.is_some() {
-            for &id in listeners.iter().filter(|&&id| is_bystander(id)) {
-                let hearing = self.hear_alone(airborne, id);
-                enter(id, hearing.snr, hearing.fate == Fate::Decoded);
-            }
-        } else {
-            let (guaranteed, threshold) = (airborne.is_guaranteed(), self.spec.reception.threshold);
-            let links = self.channel.links();
-            for &id in listeners {
-                let snr = links.snr(from, id);
-                enter(id, snr, is_bystander(id) & (guaranteed | (snr > threshold)));
-            }
+    ) -> Option<usize> {
+        let (&Frame { from, to, .. }, reception) = (&airborne.frame, &self.spec.reception);
+        let by_threshold = !airborne.is_guaranteed() && reception.fading.is_none();
+        if !by_threshold || self.log.detailed || *listeners.first()? <= from.max(to?) {
+            return None;
         }
-        count
+        let (links, mut count) = (self.channel.links().to_later_nodes(from), 0);
+        for &id in listeners {
+            let snr = *links.get(id.index())?;
+            list[count] = (id, snr);
+            count += usize::from(snr > reception.threshold);
+        }
+        Some(count)
     }
 
     /// What `node` makes of a frame that nothing overlapped, under the ideal rules.

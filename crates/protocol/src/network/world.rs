@@ -164,6 +164,13 @@ impl<'a> World<'a> {
         self.airtimes[kind as usize] = (payload, phy.airtime(size, kind.bit_rate(phy)));
     }
 
+    #[inline]
+    pub(super) fn scripted_backoff(&mut self, node: NodeId) -> Option<u32> {
+        let draws = &mut self.scripted_backoffs;
+        let position = draws.iter().position(|draw| draw.0 == node)?;
+        Some(draws.remove(position).1)
+    }
+
     /// Readies `frame` for `from` to send at `start`.
     #[inline(always)]
     pub(super) fn prepare(&mut self, frame: Frame, from: NodeId, start: Instant) -> Box<Airborne> {

@@ -95,8 +95,8 @@ pub(crate) fn point(
             &mac,
         )?,
         power: power(&mut settings.energy),
-        queue: match settings.run.event_queue.or(QueueName::Radix) {
-            QueueName::Radix => QueueKind::Radix,
+        queue: match settings.run.event_queue.or(QueueName::Adaptive) {
+            QueueName::Adaptive => QueueKind::Adaptive,
             QueueName::PriorityQueue => QueueKind::PriorityQueue,
         },
         topology,

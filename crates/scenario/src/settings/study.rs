@@ -28,13 +28,13 @@ section! {
         /// Rounds that each replication discards first. Default: enough for queues and dcf windows to settle.
         #[schemars(range(max = 1e9))]
         warmup_rounds: Setting<u64>,
-        /// The engine's queue; it changes no result. Default radix.
+        /// The engine's queue; it changes no result. Default adaptive.
         event_queue: Setting<QueueName>,
     }
 }
 
 choice!(QueueName {
-    Radix,
+    Adaptive,
     PriorityQueue
 });
 

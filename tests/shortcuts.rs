@@ -1,0 +1,150 @@
+//! `run` freezes backoffs together and skips bystanders, where `trace` goes node by node. No node,
+//! however it behaves, may be able to tell the two apart.
+
+use std::sync::{Arc, Mutex};
+
+use coopsim::engine::{Stream, Streams};
+use coopsim::protocol::{
+    Context, Decibels, Duration, Family, Frame, FrameKind, Node, NodeId, PacketId, Protocol, Role,
+    Rules, Signal, TimerId,
+};
+use coopsim_protocol::{Detail, Network};
+use proptest::prelude::*;
+use rand::RngExt;
+use serde_json::json;
+
+use crate::support::*;
+
+const NODES: u32 = 11;
+
+/// Nodes that act at random, and write down all that they can observe.
+#[derive(Clone)]
+struct Erratic {
+    family: Family,
+    seed: u64,
+    /// How often a node sends without contending.
+    rudeness: f64,
+    diary: Arc<Mutex<Vec<String>>>,
+}
+
+struct ErraticNode(Erratic, Stream);
+
+impl Protocol for Erratic {
+    fn family(&self) -> Family {
+        self.family
+    }
+
+    fn node(&self, _: Role, _: Rules) -> Box<dyn Node> {
+        Box::new(ErraticNode(self.clone(), Streams::new(0, 0).stream("", 0)))
+    }
+}
+
+impl ErraticNode {
+    /// Few distinct lengths, so that events often fall into one instant.
+    fn pause(&mut self, most: u64) -> Duration {
+        Duration::from_micros(4.0) * self.1.random_range(0..=most)
+    }
+
+    fn frame(&mut self, context: &Context<'_>) -> Frame {
+        let kind = [FrameKind::Rts, FrameKind::Cts, FrameKind::Ack][self.1.random_range(0..3)];
+        let to = NodeId((context.me().0 + self.1.random_range(1..3)) % NODES);
+        let about = PacketId {
+            source: to,
+            sequence: 1,
+        };
+        let reserves = self.pause(40) * self.1.random_range(0..2);
+        Frame::control(kind, to, about).reserving(reserves)
+    }
+
+    fn act(&mut self, context: &mut Context<'_>, cause: &str) {
+        let left = self.1.random_bool(0.2).then(|| context.withdraw());
+        let seen = (
+            context.me(),
+            context.now(),
+            context.carrier_until(),
+            context.nav_until(),
+        );
+        self.0
+            .diary
+            .lock()
+            .unwrap()
+            .push(format!("{cause} {seen:?} {left:?}"));
+        if self.1.random_bool(self.0.rudeness) {
+            let (frame, delay) = (self.frame(context), self.pause(3));
+            _ = match self.1.random() {
+                true => context.send(frame),
+                false => context.send_after(delay, frame),
+            };
+        }
+        if self.1.random_bool(0.4) {
+            let delay = self.pause(5) * self.1.random_range(0..2);
+            context.contend(delay, self.1.random_range(0..12));
+        }
+    }
+}
+
+impl Node for ErraticNode {
+    fn on_start(&mut self, context: &mut Context<'_>) {
+        self.1 = Streams::new(self.0.seed, 0).stream("erratic", context.me().0.into());
+        context.set_timer(TimerId(0), context.now());
+    }
+
+    fn overhears(&self, _: FrameKind) -> bool {
+        self.1.clone().random_bool(0.3)
+    }
+
+    fn on_frame(&mut self, context: &mut Context<'_>, frame: &Frame, snr: Decibels) {
+        self.act(context, &format!("{frame:?} {snr:?}"));
+    }
+
+    fn on_garbled(&mut self, context: &mut Context<'_>, _: &Frame) {
+        self.act(context, "garbled");
+    }
+
+    fn on_sent(&mut self, context: &mut Context<'_>, _: &Frame) {
+        self.act(context, "sent");
+        context.end_round();
+    }
+
+    fn on_access(&mut self, context: &mut Context<'_>) {
+        let frame = self.frame(context);
+        context.send(frame);
+        self.act(context, "access");
+    }
+
+    fn on_timer(&mut self, context: &mut Context<'_>, timer: TimerId) {
+        context.set_timer(timer, context.now() + self.pause(400));
+        self.act(context, "timer");
+    }
+
+    fn on_signal(&mut self, context: &mut Context<'_>, signal: Signal) {
+        self.act(context, signal.name());
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(200))]
+
+    #[test]
+    fn no_node_can_tell_a_run_from_a_trace(
+        seed: u64,
+        is_ideal: bool,
+        rudeness in prop::sample::select(vec![0.0, 0.003, 0.03]),
+    ) {
+        let (family, network) = match is_ideal {
+            true => (Family::Relayed, json!({ "relays": NODES - 2, "mac": { "difs_us": seed % 2 * 8 } })),
+            false => (Family::Stations, json!({ "protocol": "dcf", "stations": NODES, "mac": { "difs_us": 8 } })),
+        };
+        let grid = json!({ "phy": { "preset": "802.11a" }, "mac": { "slot_us": 4, "sifs_us": 4 } });
+        let point = load(&changed(network, grid)).point(0);
+        let [run, trace] = [Detail::Metrics, Detail::Full].map(|detail| {
+            let protocol = Erratic { family, seed, rudeness, diary: Arc::default() };
+            let mut network = Network::new(&point.spec, &protocol, seed, 0, detail);
+            (0..60).for_each(|_| _ = network.next_round().unwrap());
+            protocol.diary.lock().unwrap().clone()
+        });
+        prop_assert!(run.len() > 100);
+        prop_assert_eq!(run.iter().zip(&trace).find(|(run, trace)| run != trace), None);
+        prop_assert_eq!(run.len(), trace.len());
+    }
+}
