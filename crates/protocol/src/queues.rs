@@ -90,18 +90,14 @@ impl Queues {
             source: node,
             sequence: source.offered,
         };
-        log.push(now, node, Event::Offered(id));
+        log.push(now, node, || Event::Offered(id));
         if let Arrivals::Poisson { queue_packets, .. } = self.arrivals
             && source.waiting.len() >= queue_packets
         {
-            log.push(
-                now,
-                node,
-                Event::Dropped {
-                    packet: id,
-                    reason: DropReason::QueueFull,
-                },
-            );
+            log.push(now, node, || Event::Dropped {
+                packet: id,
+                reason: DropReason::QueueFull,
+            });
             return false;
         }
         let Flow { to, payload, .. } = source.flow;
@@ -129,14 +125,10 @@ impl Queues {
         };
         if packet.id().sequence > source.last_delivered {
             let reason = DropReason::RetryLimit;
-            log.push(
-                now,
-                node,
-                Event::Dropped {
-                    packet: packet.id(),
-                    reason,
-                },
-            );
+            log.push(now, node, || Event::Dropped {
+                packet: packet.id(),
+                reason,
+            });
         }
         if self.is_saturated() {
             self.offer(node, now, log);
@@ -162,16 +154,12 @@ impl Queues {
             .as_ref()
             .is_none_or(|bytes| **bytes == original_bytes(id, size));
         let delay = now.since(born);
-        log.push(
-            now,
-            node,
-            Event::Delivered {
-                packet: id,
-                size,
-                delay,
-                after_drop,
-                intact,
-            },
-        );
+        log.push(now, node, || Event::Delivered {
+            packet: id,
+            size,
+            delay,
+            after_drop,
+            intact,
+        });
     }
 }

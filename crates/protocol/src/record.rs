@@ -162,15 +162,26 @@ pub(crate) struct Log {
 }
 
 impl Log {
-    #[inline]
-    pub(crate) fn push(&mut self, at: Instant, node: NodeId, event: Event) {
-        self.records.push(Record { at, node, event });
+    /// The record is built in place, since its fields would not fit the registers meanwhile.
+    #[inline(always)]
+    pub(crate) fn push(&mut self, at: Instant, node: NodeId, event: impl FnOnce() -> Event) {
+        let record = || Record {
+            at,
+            node,
+            event: event(),
+        };
+        self.records.extend(std::iter::once_with(record));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn detail(&mut self, at: Instant, node: NodeId, event: impl FnOnce() -> Event) {
         if self.detailed {
-            self.push(at, node, event());
+            self.push_detail(at, node, event());
         }
+    }
+
+    #[cold]
+    fn push_detail(&mut self, at: Instant, node: NodeId, event: Event) {
+        self.push(at, node, || event);
     }
 }

@@ -1,10 +1,8 @@
 //! The mean SNR of every link, drawn round by round.
 
-use std::ops::Range;
+use coopsim_engine::Streams;
 
-use coopsim_engine::{Stream, Streams};
-use rand_distr::{Distribution, StandardNormal};
-
+use crate::chains::{Chains, innovation_weight};
 use crate::field::Field;
 use crate::topology::{Link, NodeId, Topology};
 use crate::units::Decibels;
@@ -62,18 +60,20 @@ impl Links {
 pub struct Channel {
     links: Links,
     shadowing: Shadowing,
-    /// The next three are laid out like the table of `links`.
+    /// The next two are laid out like the table of `links`.
     statistics: Vec<Link>,
-    fresh: Vec<f64>,
     /// The standard values of the round before; empty until there is one to remember.
     remembered: Vec<f64>,
     time_correlation: f64,
 }
 
 enum Shadowing {
-    Chains(Vec<ChainLink>),
-    Field(Field),
-    None { hidden: Vec<(NodeId, NodeId)> },
+    Chains(Chains),
+    /// With room for its values.
+    Field(Field, Vec<f64>),
+    None {
+        hidden: Vec<(NodeId, NodeId)>,
+    },
 }
 
 impl Channel {
@@ -92,22 +92,11 @@ impl Channel {
                 a_side,
                 b_side,
             } => (
-                Shadowing::Chains(
-                    ChainLink::along("direct link", 1..2, 0.0, streams)
-                        .chain(ChainLink::along(
-                            "a side",
-                            2..nodes,
-                            a_side.correlation,
-                            streams,
-                        ))
-                        .chain(ChainLink::along(
-                            "b side",
-                            nodes + 2..2 * nodes,
-                            b_side.correlation,
-                            streams,
-                        ))
-                        .collect(),
-                ),
+                Shadowing::Chains(Chains::new(
+                    nodes,
+                    [a_side.correlation, b_side.correlation],
+                    streams,
+                )),
                 [
                     &[*direct; 2],
                     &a_side.links[..],
@@ -120,7 +109,10 @@ impl Channel {
                 let rows = if end_nodes_only { 2 } else { nodes };
                 let links = (0..rows * nodes).map(|at| placement.link(at / nodes, at % nodes));
                 (
-                    Shadowing::Field(Field::new(placement, rows, streams)),
+                    Shadowing::Field(
+                        Field::new(placement, rows, streams),
+                        vec![0.0; rows * nodes],
+                    ),
                     links.collect(),
                 )
             }
@@ -138,7 +130,6 @@ impl Channel {
                 as_drawn: false,
             },
             shadowing,
-            fresh: vec![0.0; statistics.len()],
             statistics,
             remembered: Vec::new(),
             time_correlation,
@@ -153,9 +144,12 @@ impl Channel {
 
     /// Draws the next round's links, which the caller may then override.
     pub fn draw(&mut self) -> &mut Links {
-        match &mut self.shadowing {
-            Shadowing::Chains(links) => draw_chains(links, &mut self.fresh),
-            Shadowing::Field(field) => field.draw(&mut self.fresh),
+        let fresh = match &mut self.shadowing {
+            Shadowing::Chains(chains) => chains.draw(),
+            Shadowing::Field(field, values) => {
+                field.draw(values);
+                values
+            }
             Shadowing::None { hidden } => {
                 if !self.links.as_drawn {
                     self.links.table.clear();
@@ -166,63 +160,20 @@ impl Channel {
                 }
                 return &mut self.links;
             }
-        }
+        };
         if self.time_correlation > 0.0 {
             // The first round keeps its fresh values, so the process is stationary from the start.
             let innovation = innovation_weight(self.time_correlation);
-            for (value, before) in self.fresh.iter_mut().zip(&self.remembered) {
+            for (value, before) in fresh.iter_mut().zip(&self.remembered) {
                 *value = self.time_correlation * before + innovation * *value;
             }
-            self.remembered.clone_from(&self.fresh);
+            fresh.clone_into(&mut self.remembered);
         }
         self.links.table.clear();
-        let values = self.statistics.iter().zip(&self.fresh);
+        let values = self.statistics.iter().zip(&*fresh);
         self.links
             .table
             .extend(values.map(|(link, z)| Decibels(link.mean.0 + link.deviation.0 * z)));
         &mut self.links
     }
-}
-
-/// A step of a Gauss–Markov chain along the relays: correlation ρ^|i−j| in O(n) per draw.
-struct ChainLink {
-    position: usize,
-    /// With the link before; zero for the first of a chain.
-    correlation: f64,
-    /// Each link has its own, so that adding a relay leaves the draws of the others as they were.
-    stream: Stream,
-    innovation_weight: f64,
-}
-
-impl ChainLink {
-    fn along(
-        name: &str,
-        positions: Range<usize>,
-        correlation: f64,
-        streams: Streams,
-    ) -> impl Iterator<Item = Self> {
-        (0..).zip(positions).map(move |(index, position)| {
-            let correlation = if index == 0 { 0.0 } else { correlation };
-            Self {
-                position,
-                correlation,
-                innovation_weight: innovation_weight(correlation),
-                stream: streams.stream(name, index),
-            }
-        })
-    }
-}
-
-#[inline(never)]
-fn draw_chains(links: &mut [ChainLink], values: &mut [f64]) {
-    let mut value = 0.0;
-    for link in links {
-        let innovation: f64 = StandardNormal.sample(&mut link.stream);
-        value = link.correlation * value + link.innovation_weight * innovation;
-        values[link.position] = value;
-    }
-}
-
-fn innovation_weight(correlation: f64) -> f64 {
-    (1.0 - correlation * correlation).sqrt()
 }

@@ -2,6 +2,7 @@
 //!
 //! A part of the `coopsim` crate, which re-exports the items that are stable.
 
+mod chains;
 mod channel;
 pub mod covariance;
 mod energy;

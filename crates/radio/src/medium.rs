@@ -138,7 +138,6 @@ impl Medium {
     }
 
     /// Whether every node senses what `from` sends, in the local view.
-    #[inline]
     pub fn sensed_by_all(&self, from: NodeId, links: &Links) -> bool {
         let mut nodes = (0..self.radios.len() as u32).map(NodeId);
         nodes.all(|node| node == from || self.senses(links.snr(from, node)))

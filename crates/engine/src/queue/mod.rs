@@ -43,7 +43,7 @@ pub(crate) enum LongQueue<E> {
 impl<E> Queue<E> {
     pub(crate) fn new(kind: QueueKind) -> Self {
         match kind {
-            QueueKind::Adaptive => Self::Short(SortedList(Vec::new())),
+            QueueKind::Adaptive => Self::Short(SortedList(Vec::with_capacity(LONGEST_LIST))),
             QueueKind::PriorityQueue => {
                 Self::Long(Box::new(LongQueue::Indexed(IndexedQueue::new())))
             }
@@ -54,7 +54,7 @@ impl<E> Queue<E> {
     #[inline(always)]
     pub(crate) fn push(&mut self, key: Key, event: impl FnOnce() -> E) -> Key {
         match self {
-            Self::Short(list) if list.0.len() < LONGEST_LIST => {
+            Self::Short(list) if list.0.len() < list.0.capacity() => {
                 list.push(key, event);
                 key
             }

@@ -38,7 +38,7 @@ impl Countdown {
     ) {
         if self.due != Instant::NEVER && self.due > now {
             if log.detailed && now >= self.from {
-                log.push(now, node, self.record(now, slot, CountdownEnd::Frozen));
+                log.push(now, node, || self.record(now, slot, CountdownEnd::Frozen));
             }
             *self = Self {
                 from,

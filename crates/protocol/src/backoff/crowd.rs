@@ -89,13 +89,10 @@ impl Crowd {
     pub(super) fn expire(&mut self, mut winner: impl FnMut(NodeId)) {
         (self.from, self.counted) = (self.due(self.least), self.least);
         let mut least = [ABSENT; LANES];
-        for (first, groups) in (0..).step_by(64).zip(self.targets.chunks_mut(64 / LANES)) {
-            let mut due = 0_u64;
-            for (shift, group) in (0..).step_by(LANES).zip(groups) {
-                due |= u64::from(take_equal(group, self.counted, &mut least)) << shift;
-            }
+        for (index, group) in (0..).zip(&mut self.targets) {
+            let mut due = take_equal(group, self.counted, &mut least);
             while due != 0 {
-                winner(NodeId(first + due.trailing_zeros()));
+                winner(NodeId(index * LANES as u32 + due.trailing_zeros()));
                 self.members -= 1;
                 due &= due - 1;
             }
@@ -111,9 +108,12 @@ impl Crowd {
 
 /// Clears the targets that equal `count` and returns their lanes as bits; the rest lower `least`.
 #[inline]
-fn take_equal(group: &mut [i32; LANES], count: i32, least: &mut [i32; LANES]) -> u8 {
-    let equal = group.map(|target| target == count);
-    *group = std::array::from_fn(|lane| if equal[lane] { ABSENT } else { group[lane] });
-    *least = std::array::from_fn(|lane| least[lane].min(group[lane]));
-    (0..LANES).fold(0, |bits, lane| bits | u8::from(equal[lane]) << lane)
+fn take_equal(group: &mut [i32; LANES], count: i32, least: &mut [i32; LANES]) -> u32 {
+    let mut equal = 0;
+    for (lane, (target, least)) in group.iter_mut().zip(least).enumerate() {
+        equal |= u32::from(*target == count) << lane;
+        *target = if *target == count { ABSENT } else { *target };
+        *least = (*least).min(*target);
+    }
+    equal
 }

@@ -92,7 +92,15 @@ impl Network<'_> {
             return;
         }
         let (from, to) = (frame.from, frame.to.unwrap_or(frame.from));
-        for &id in listeners.iter().filter(|&&id| id != from && id != to) {
+        let bystanders = listeners.iter().filter(|&&id| id != from && id != to);
+        if airborne.is_guaranteed() && !context.world.log.detailed {
+            for &id in bystanders {
+                let snr = context.world.channel.links().snr(from, id);
+                tell(context, id, snr);
+            }
+            return;
+        }
+        for &id in bystanders {
             let hearing = context.world.hear_alone(airborne, id);
             if hearing.fate == Fate::Decoded {
                 tell(context, id, hearing.snr);
@@ -346,7 +354,7 @@ impl World<'_> {
                 snr,
                 threshold,
             };
-            self.log.push(self.now(), node, event);
+            self.log.push(self.now(), node, || event);
         }
     }
 
@@ -355,15 +363,14 @@ impl World<'_> {
             frame: airborne.id,
             kind: airborne.frame.kind,
         };
-        self.log.push(self.now(), airborne.frame.from, event);
+        self.log.push(self.now(), airborne.frame.from, || event);
     }
 
     #[inline]
     fn record_active_relays(&mut self, request: &Airborne, count: u32) {
-        self.log.push(
-            self.now(),
-            request.frame.from,
-            Event::RelaysActive { count },
-        );
+        self.log
+            .push(self.now(), request.frame.from, || Event::RelaysActive {
+                count,
+            });
     }
 }

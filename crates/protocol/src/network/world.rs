@@ -230,7 +230,7 @@ impl<'a> World<'a> {
             self.localise();
         }
         let sensed_by_all = self.shared || self.medium.sensed_by_all(from, self.channel.links());
-        let record = FrameRecord {
+        let record = || FrameRecord {
             id,
             kind,
             to: frame.to,
@@ -247,10 +247,9 @@ impl<'a> World<'a> {
             contended: self.granting,
             sensed_by_all,
         };
-        self.log.push(start, from, Event::Frame(record));
+        self.log.push(start, from, || Event::Frame(record()));
         if self.log.detailed {
-            self.payloads
-                .extend(frame.payload_bytes().map(|bytes| (id, bytes)));
+            self.keep_payload(id, frame);
         }
         if self.shared {
             self.medium.begin_shared(transmission);
@@ -262,6 +261,12 @@ impl<'a> World<'a> {
         self.schedule(end, from, Occurrence::FrameEnd);
     }
 
+    #[cold]
+    fn keep_payload(&mut self, id: u64, frame: &Frame) {
+        self.payloads
+            .extend(frame.payload_bytes().map(|bytes| (id, bytes)));
+    }
+
     #[inline(never)]
     fn begin_locally(&mut self, frame: u64, transmission: &Transmission, sensed_by_all: bool) {
         let &Transmission {
@@ -270,7 +275,7 @@ impl<'a> World<'a> {
         self.medium
             .begin_local(transmission, self.channel.links(), |node| {
                 if !sensed_by_all && node != from {
-                    self.log.push(start, node, Event::Sensed { frame, end });
+                    self.log.push(start, node, || Event::Sensed { frame, end });
                 }
                 self.backoffs.sense(node, start, end, &mut self.log);
             });

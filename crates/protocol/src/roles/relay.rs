@@ -51,14 +51,43 @@ impl Relay {
         }
     }
 
-    /// Whether `request`, which has just ended, answers the data frame that ended at `data_end`.
-    #[inline]
-    fn is_asked(context: &mut Context<'_>, data_end: Instant, request: &Frame) -> bool {
+    #[inline(never)]
+    fn keep(&mut self, context: &mut Context<'_>, data: &Frame) {
+        self.stand_down(context);
+        self.state = State::Listening {
+            data_end: context.now(),
+        };
+        self.overheard = data.packet().cloned();
+    }
+
+    #[inline(never)]
+    fn offer_to_code(&mut self, context: &mut Context<'_>, piggyback: &Frame) {
+        if self.is_asked(context, piggyback) {
+            self.piggybacked = piggyback.packet().cloned();
+            self.contend(context, context.mac().coding, 0);
+        }
+    }
+
+    /// Links are reciprocal, so the RFC's SNR tells whether a copy would arrive.
+    #[inline(never)]
+    fn offer_to_forward(&mut self, context: &mut Context<'_>, rfc: &Frame, snr: Decibels) {
+        if !rfc.followed && snr > context.threshold() && self.is_asked(context, rfc) {
+            self.piggybacked = None;
+            self.contend(context, Duration::ZERO, 0);
+        }
+    }
+
+    /// Whether `request`, which has just ended, answers the data frame that the relay holds.
+    #[inline(always)]
+    fn is_asked(&self, context: &mut Context<'_>, request: &Frame) -> bool {
+        let State::Listening { data_end } = self.state else {
+            return false;
+        };
         let piggyback = request
             .packet()
             .map(|packet| context.airtime(request.kind, packet.size()));
-        data_end + context.answer_time(FrameKind::Rfc) + piggyback.unwrap_or_default()
-            == context.now()
+        context.now().since(data_end)
+            == context.answer_time(FrameKind::Rfc) + piggyback.unwrap_or_default()
     }
 
     #[inline]
@@ -70,11 +99,17 @@ impl Relay {
 
     #[inline(always)]
     fn stand_down(&mut self, context: &mut Context<'_>) {
-        if let State::Helping { .. } = self.state {
-            context.withdraw();
+        if let State::Helping { .. } = std::mem::replace(&mut self.state, State::Idle) {
+            self.stop_helping(context);
+        }
+    }
+
+    #[inline(never)]
+    fn stop_helping(&self, context: &mut Context<'_>) {
+        context.withdraw();
+        if self.rules == Rules::Standard {
             context.cancel_timer(TIMER);
         }
-        self.state = State::Idle;
     }
 }
 
@@ -92,30 +127,11 @@ impl Node for Relay {
     }
 
     fn on_frame(&mut self, context: &mut Context<'_>, frame: &Frame, snr: Decibels) {
-        match (frame.kind, self.state) {
-            (FrameKind::Data, _) => {
-                self.stand_down(context);
-                self.overheard = frame.packet().cloned();
-                self.state = State::Listening {
-                    data_end: context.now(),
-                };
-            }
-            (FrameKind::Piggyback, State::Listening { data_end })
-                if Self::is_asked(context, data_end, frame) =>
-            {
-                self.piggybacked = frame.packet().cloned();
-                self.contend(context, context.mac().coding, 0);
-            }
-            // Links are reciprocal, so the RFC's SNR tells whether a copy would arrive.
-            (FrameKind::Rfc, State::Listening { data_end })
-                if !frame.followed
-                    && snr > context.threshold()
-                    && Self::is_asked(context, data_end, frame) =>
-            {
-                self.piggybacked = None;
-                self.contend(context, Duration::ZERO, 0);
-            }
-            (FrameKind::Coded | FrameKind::Forward | FrameKind::Ack, _) => self.stand_down(context),
+        match frame.kind {
+            FrameKind::Data => self.keep(context, frame),
+            FrameKind::Piggyback => self.offer_to_code(context, frame),
+            FrameKind::Rfc => self.offer_to_forward(context, frame, snr),
+            FrameKind::Coded | FrameKind::Forward | FrameKind::Ack => self.stand_down(context),
             _ => {}
         }
     }
