@@ -44,7 +44,7 @@ pub fn coopsim(pending: u64) -> f64 {
     let (mut simulation, mut first) = (Simulation::default(), Delays(2));
     let holder = simulation.add(Delays(1));
     (0..pending).for_each(|_| simulation.send(holder, Duration::from_secs(first.next_s()), ()));
-    rate(pending, 1e7, |seconds| {
+    rate(pending, 6e6, |seconds| {
         simulation.run_until(Instant::ZERO + Duration::from_secs(seconds))
     })
 }

@@ -6,8 +6,7 @@ mod process;
 
 use process::{Finished, coopsim, peer};
 
-/// Of so many tries the fastest counts, for noise only ever slows a run.
-const TRIES: usize = 3;
+const PAIRS: usize = 9;
 const NCCARQ: &str = "scenarios/nccarq.json";
 
 fn main() {
@@ -58,11 +57,12 @@ fn row(work: &str, ours: String, theirs: String, ratio: f64, bound: Bound) {
     );
 }
 
-/// The highest rates of two rivals, tried in turn so that both meet the same machine.
+/// Tries two rivals in turn, so that both meet the same machine, and returns the figures of the
+/// pair with the median ratio. A shared machine's speed changes in spells, both ways.
 fn race(mut ours: impl FnMut() -> f64, mut theirs: impl FnMut() -> f64) -> (f64, f64) {
-    (0..TRIES).fold((0.0, 0.0), |best, _| {
-        (ours().max(best.0), theirs().max(best.1))
-    })
+    let mut pairs = [(); PAIRS].map(|()| (ours(), theirs()));
+    pairs.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+    pairs[PAIRS / 2]
 }
 
 fn simulate(scenario: &str, threads: u32, assignments: &[String]) -> Finished {
@@ -87,12 +87,12 @@ fn rounds_of(relays: usize, rounds: u64) -> Finished {
 }
 
 fn dcf() {
-    for (stations, peer_seconds) in [(10, 3), (50, 1)] {
+    for (stations, peer_seconds) in [(10, 1.5), (50, 0.5)] {
         let ours = || {
             let run = simulate(
                 "scenarios/dcf.json",
                 1,
-                &[format!("stations={stations}"), "run.duration_s=1000".into()],
+                &[format!("stations={stations}"), "run.duration_s=500".into()],
             );
             run.number("/points/0/run/packets/delivered") / run.cpu_s
         };
@@ -119,10 +119,10 @@ fn dcf() {
 }
 
 fn nccarq() {
-    for (relays, rounds) in [(5, 2_000_000), (10, 2_000_000), (100, 300_000)] {
+    for (relays, rounds) in [(5, 1_000_000), (10, 1_000_000), (100, 150_000)] {
         let (ours, bare) = race(
             || rounds as f64 / rounds_of(relays, rounds).cpu_s,
-            || bare::rounds_per_s(relays, 3 * rounds),
+            || bare::rounds_per_s(relays, 8 * rounds),
         );
         let work = format!("NCCARQ, {relays} relays: million rounds per CPU second");
         row(
@@ -167,11 +167,11 @@ fn theory() {
 fn threads() {
     let sweep = [
         r#"sweep={"relays":[1,2,5,10],"channel.sigma_db":{"from":1,"to":10}}"#.into(),
-        "run.rounds=2e5".into(),
+        "run.rounds=1e5".into(),
     ];
     for (work, assignments) in [
         ("a sweep", &sweep[..]),
-        ("one long point", &["run.rounds=8e6".into()]),
+        ("one long point", &["run.rounds=4e6".into()]),
     ] {
         let rate = |threads| 1.0 / simulate(NCCARQ, threads, assignments).wall_s;
         let (two, one) = race(|| rate(2), || rate(1));
@@ -187,30 +187,27 @@ fn threads() {
 }
 
 fn growth() {
-    let [short, long] = [1_000_000, 10_000_000].map(|rounds| rounds_of(10, rounds));
-    let pair = |of: fn(&Finished) -> f64| {
+    let (short, long) = (|| rounds_of(10, 400_000), || rounds_of(10, 4_000_000));
+    for (work, (ours, theirs), most) in [
         (
-            format!("{:.2}", of(&long)),
-            format!("a tenth of them: {:.2}", of(&short)),
-            of(&long) / of(&short),
-        )
-    };
-    let (ours, theirs, ratio) = pair(|run| run.cpu_s);
-    row(
-        "Ten million 10-relay rounds: CPU seconds",
-        ours,
-        theirs,
-        ratio,
-        Bound::AtMost(11.0),
-    );
-    let (ours, theirs, ratio) = pair(|run| run.peak_mib);
-    row(
-        "The same: peak MiB",
-        ours,
-        theirs,
-        ratio,
-        Bound::AtMost(1.05),
-    );
+            "Four million 10-relay rounds: CPU seconds",
+            race(|| long().cpu_s, || short().cpu_s),
+            11.0,
+        ),
+        (
+            "The same: peak MiB",
+            (long().peak_mib, short().peak_mib),
+            1.05,
+        ),
+    ] {
+        row(
+            work,
+            format!("{ours:.2}"),
+            format!("a tenth of them: {theirs:.2}"),
+            ours / theirs,
+            Bound::AtMost(most),
+        );
+    }
     let usual = coopsim(&["run", NCCARQ], &["relays=10".into()]).peak_mib;
     row(
         "A 10-relay run, with theory, on all cores: peak MiB",
@@ -221,12 +218,13 @@ fn growth() {
     );
 
     // Each relay listens to the data frame, the piggyback and the coded frame that gets through.
-    let [many, few] = [(1000, 30_000), (100, 300_000)].map(|(relays, rounds)| {
+    let cost = |relays, rounds| {
         let run = rounds_of(relays, rounds);
         let collided = run.number("/points/0/simulated/collision_probability/mean");
         let frames_and_listeners = 5.0 + 1.0 / (1.0 - collided) + 3.0 * relays as f64;
         1e9 * run.cpu_s / rounds as f64 / frames_and_listeners
-    });
+    };
+    let (many, few) = race(|| cost(1000, 15_000), || cost(100, 150_000));
     row(
         "1,000 relays: CPU ns per frame or listener",
         format!("{many:.1}"),
@@ -248,11 +246,11 @@ fn hold() {
         };
         // Its calendar queue is the slowest, and takes minutes with a million events.
         let rates = ["Map", "Heap", "PriorityQueue"].map(|scheduler| (scheduler, ns3(scheduler)));
-        let (best, first_try) = rates
+        let (best, _) = rates
             .into_iter()
             .max_by(|a, b| a.1.total_cmp(&b.1))
             .expect("there are schedulers");
-        let (ours, theirs) = race(|| hold::coopsim(pending), || ns3(best).max(first_try));
+        let (ours, theirs) = race(|| hold::coopsim(pending), || ns3(best));
         let nexosim = hold::nexosim(pending);
         let peers = format!(
             "ns-3 ({best}): {:.2}; NeXosim: {:.2}",
