@@ -67,3 +67,11 @@ fn bianchis_model_holds_within_its_stated_error() {
     let verdict = Verdict::of(&points, Verdict::DEFAULT_LEVEL);
     assert_eq!((verdict.outcome, verdict.comparisons), (Outcome::Agree, 48));
 }
+
+#[test]
+fn bianchis_stated_error_covers_the_shortest_frames_in_a_crowd() {
+    let crowd = json!({ "stations": 50, "traffic": { "payload_bytes": 1 }, "mac": { "min_window_slots": 32 } });
+    let points = run(&changed(shipped("dcf"), crowd)).points;
+    let verdict = Verdict::of(&points, Verdict::DEFAULT_LEVEL);
+    assert_eq!((verdict.outcome, verdict.comparisons), (Outcome::Agree, 3));
+}

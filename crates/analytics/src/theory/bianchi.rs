@@ -10,6 +10,9 @@ use crate::results::Prediction;
 
 /// The corrected model's stated errors; `docs/theory-numerics.md` tells how they were measured.
 const RELATIVE_RATE_ERROR: f64 = 0.015;
+/// The model misplaces part of a slot per frame, which weighs more when exchanges are short.
+const RELATIVE_RATE_ERROR_WHEN_SHORT: f64 = 0.035;
+const SHORT_EXCHANGE_SLOTS: f64 = 25.0;
 const COLLISION_ERROR: f64 = 0.03;
 /// The stated errors hold from this window up, and up to this collision probability.
 const SMALLEST_WINDOW_SLOTS: u32 = 16;
@@ -115,8 +118,13 @@ pub(super) fn analyse(spec: &NetworkSpec, analysis: &mut Analysis) -> Result<(),
 
     // The winner draws 0 again one time in W and keeps the medium; the others need one idle slot.
     let frames = 1.0 / (1.0 - 1.0 / f64::from(spec.mac.min_window_slots));
+    let error = if exchange < SHORT_EXCHANGE_SLOTS * t.slot {
+        RELATIVE_RATE_ERROR_WHEN_SHORT
+    } else {
+        RELATIVE_RATE_ERROR
+    };
     for (metric, value) in rates(frames, t.slot) {
-        analysis.predict(metric, value, RELATIVE_RATE_ERROR * value);
+        analysis.predict(metric, value, error * value);
     }
     analysis.predict(
         Metric::CollisionProbability,
