@@ -11,6 +11,7 @@ mod invariants;
 mod losses;
 mod own_protocol;
 mod pictures;
+mod pitfalls;
 mod planning;
 mod references;
 mod shortcuts;

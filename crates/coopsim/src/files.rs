@@ -72,3 +72,12 @@ pub(crate) fn write_json(mut out: impl Write, value: &impl serde::Serialize) -> 
     serde_json::to_writer_pretty(&mut out, value).map_err(io::Error::from)?;
     Ok(writeln!(out)?)
 }
+
+/// Whether the name of `path` ends in a dot and one of `endings`, in any letter case.
+pub(crate) fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    path.extension().is_some_and(|own| {
+        endings
+            .iter()
+            .any(|ending| own.eq_ignore_ascii_case(ending))
+    })
+}

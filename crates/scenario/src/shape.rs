@@ -154,6 +154,8 @@ fn is_literal(text: &str) -> bool {
     )
 }
 
+const NETWORK_SECTIONS: [&str; 6] = ["channel", "reception", "traffic", "phy", "mac", "energy"];
+
 fn mismatch(path: &KeyPath, expected: &str, value: &Value) -> Problem {
     let found = match value {
         Value::Array(_) => "a list".into(),
@@ -166,7 +168,17 @@ fn mismatch(path: &KeyPath, expected: &str, value: &Value) -> Problem {
             format!("a scenario must be {expected}, not {found}"),
         );
     }
-    Problem::at(path.clone(), format!("must be {expected}, not {found}"))
+    let problem = Problem::at(path.clone(), format!("must be {expected}, not {found}"));
+    let is_sweepable = match path.segments() {
+        [key] => key == "relays" || key == "stations",
+        [section, _] => NETWORK_SECTIONS.contains(&section.as_str()),
+        _ => false,
+    };
+    if value.is_array() && is_sweepable {
+        problem.help(suggest::for_list(path))
+    } else {
+        problem
+    }
 }
 
 fn has_type(value: &Value, schema: &Value) -> bool {

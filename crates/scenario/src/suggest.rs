@@ -71,6 +71,17 @@ pub(crate) fn for_word(word: &str, words: &[&str]) -> String {
     }
 }
 
+/// Advice on a list where `path` takes one number.
+pub(crate) fn for_list(path: &KeyPath) -> String {
+    let sweep = format!("to try several values, write \"sweep\": {{ \"{path}\": […] }}");
+    match path.to_string().as_str() {
+        "channel.relay_snr_db" | "channel.sigma_db" => {
+            sweep + "; one value per relay goes under `channel.a_side` and `channel.b_side`"
+        }
+        _ => sweep,
+    }
+}
+
 /// Advice on an unknown `key` in the object at `parent`, which has the schema `section`.
 pub(crate) fn for_key(root: &Value, parent: &KeyPath, section: &Value, key: &str) -> String {
     fn last(path: &KeyPath) -> &str {
@@ -80,6 +91,14 @@ pub(crate) fn for_key(root: &Value, parent: &KeyPath, section: &Value, key: &str
         Some(above) if above == *parent => format!("did you mean `{}`?", last(meant)),
         _ => format!("did you mean `{meant}`?"),
     };
+    if let [outer, section] = parent.segments()
+        && outer == "sweep"
+        && schema::all_keys(root).contains(&KeyPath::parse(section).child(key))
+    {
+        return format!(
+            "a sweep names each key in one piece: \"sweep\": {{ \"{section}.{key}\": […] }}"
+        );
+    }
     if let Some((_, meant, remark)) = OTHER_NAMES
         .iter()
         .find(|(names, ..)| names.contains(&bare(key).as_str()))

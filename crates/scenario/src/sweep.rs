@@ -63,6 +63,15 @@ pub(crate) fn axes(scenario: &Value, schema: &Value) -> Result<Vec<Axis>, Vec<Pr
         axis.values =
             match SweepValues::deserialize(values).map_err(|error| refuse(error.to_string()))? {
                 SweepValues::List(values) => values,
+                SweepValues::Range {
+                    from,
+                    to,
+                    step: None,
+                } if !is_whole(to - from) => {
+                    return Err(refuse(
+                        "needs a `step`, since steps of 1 would miss its end".into(),
+                    ));
+                }
                 SweepValues::Range { from, to, step } => {
                     range(from, to, step.unwrap_or(1.0)).map_err(refuse)?
                 }
@@ -88,6 +97,10 @@ pub(crate) fn axes(scenario: &Value, schema: &Value) -> Result<Vec<Axis>, Vec<Pr
 fn moved(mut problem: Problem, to: KeyPath) -> Problem {
     problem.path = to;
     problem
+}
+
+fn is_whole(number: f64) -> bool {
+    (number - number.round()).abs() < 1e-9
 }
 
 /// Each value is rounded to the decimals of `from` and `step`, which removes floating-point noise.

@@ -156,6 +156,13 @@ impl Intervals {
             ci95,
         }
     }
+
+    /// As [`Intervals::estimate`], no wider than it takes to cover all of 0 to 1.
+    pub(super) fn estimate_share(&mut self, share: Measurement) -> Estimate {
+        let Estimate { mean, ci95 } = self.estimate(share);
+        let ci95 = ci95.map(|half_width| half_width.min(mean.max(1.0 - mean)));
+        Estimate { mean, ci95 }
+    }
 }
 
 #[cfg(test)]

@@ -133,6 +133,10 @@ impl<'a> Summary<'a> {
             Metric::DelayP95Us => self.delay_quantile(1, intervals),
             Metric::DelayP99Us => self.delay_quantile(2, intervals),
             Metric::Fairness => self.fairness(intervals),
+            Metric::DirectOutage
+            | Metric::RelayOutage
+            | Metric::CollisionProbability
+            | Metric::DeliveryRatio => Some(intervals.estimate_share(self.measurement(metric)?)),
             _ => Some(intervals.estimate(self.measurement(metric)?)),
         }
     }
@@ -164,7 +168,11 @@ impl<'a> Summary<'a> {
         let share = |k| counts.get(&k).copied().unwrap_or(0) as f64;
         let relays = self.spec.topology.nodes() as u32 - 2;
         let shares = (0..=relays).map(|k| Measurement::proportion(share(k), requests, inflation));
-        Some(shares.map(|share| intervals.estimate(share)).collect())
+        Some(
+            shares
+                .map(|share| intervals.estimate_share(share))
+                .collect(),
+        )
     }
 
     fn delay_quantile(&self, index: usize, intervals: &mut Intervals) -> Option<Estimate> {

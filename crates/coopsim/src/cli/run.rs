@@ -45,6 +45,14 @@ pub(super) struct Run {
 
 impl Run {
     pub(super) fn execute(self, protocols: &Protocols) -> Result<(), Error> {
+        let is_meant_as_file =
+            |path: &&Path| !path.is_dir() && files::has_ending(path, &["csv", "json", "txt"]);
+        if let Some(path) = self.campaign.as_deref().filter(is_meant_as_file) {
+            return Err(Error::Input(format!(
+                "--output names a campaign's folder, not a file; to save the results, write `> {}`",
+                shown(path)
+            )));
+        }
         let (scenario, shard) = (
             self.scenario.load(protocols)?,
             self.shard.unwrap_or(Shard::WHOLE),

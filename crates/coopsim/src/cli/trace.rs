@@ -22,6 +22,8 @@ use crate::tracer::{self, Selection};
 const USUAL_ROUNDS: u64 = 3;
 /// Charts are built in memory, at a few kilobytes per node and round.
 const MOST_CHARTED_LANES: u64 = 50_000;
+/// Whoever asks for one of these does not expect plain text.
+const UNWRITTEN_ENDINGS: [&str; 6] = ["json", "csv", "png", "pdf", "pcapng", "htm"];
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
@@ -197,6 +199,14 @@ impl Trace {
                 "{} is the scenario; the trace would overwrite it",
                 shown(path)
             ),
+            (_, Some(path))
+                if self.format.is_none() && crate::files::has_ending(path, &UNWRITTEN_ENDINGS) =>
+            {
+                format!(
+                    "{} names no trace format; end it in .txt, .jsonl, .svg, .html or .pcap, or give --format",
+                    shown(path)
+                )
+            }
             (Format::Pcap, None) if io::stdout().is_terminal() => {
                 "a capture is binary; give --output FILE.pcap, or pipe it".into()
             }

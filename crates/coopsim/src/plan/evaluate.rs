@@ -28,6 +28,9 @@ const LISTS: [&str; 5] = [
     "channel.b_side.sigma_db",
 ];
 
+/// The method, the values of [`METRICS`], and the noise in the first two.
+type Judgement = (&'static str, [Option<f64>; 3], [f64; 2]);
+
 pub(super) struct Evaluator<'a> {
     base: &'a Scenario,
     lists: Vec<(&'static str, &'a Vec<Value>)>,
@@ -87,6 +90,12 @@ impl<'a> Evaluator<'a> {
         self.sampled.is_some()
     }
 
+    /// Whether relays differ but have no sites. Their correlation goes by their order, so only
+    /// the first so many are tried.
+    pub(super) fn keeps_listed_order(&self) -> bool {
+        self.sites.is_none() && !self.lists.is_empty()
+    }
+
     /// The scenario with just the `chosen` relays, and further `assignments`.
     pub(super) fn scenario(
         &self,
@@ -117,10 +126,11 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn evaluate(&self, chosen: &[usize]) -> Result<Deployment, Error> {
-        let (method, [throughput, efficiency, relay_outage]) = match &self.sampled {
+        let (method, [throughput, efficiency, relay_outage], noise) = match &self.sampled {
             Some(sampled) => (
                 "theory on sampled shadowing",
                 sampled.figures(chosen).map_err(Error::Failed)?,
+                [0.0; 2],
             ),
             None => self.by_theory_or_simulation(chosen)?,
         };
@@ -136,13 +146,11 @@ impl<'a> Evaluator<'a> {
             meets_constraints: false,
             on_pareto_front: false,
             chosen: chosen.to_vec(),
+            noise,
         })
     }
 
-    fn by_theory_or_simulation(
-        &self,
-        chosen: &[usize],
-    ) -> Result<(&'static str, [Option<f64>; 3]), Error> {
+    fn by_theory_or_simulation(&self, chosen: &[usize]) -> Result<Judgement, Error> {
         let quick = [
             format!("run.rounds={SEARCH_ROUNDS}"),
             "run.precision=null".into(),
@@ -157,14 +165,13 @@ impl<'a> Evaluator<'a> {
             PointResult::refined,
         );
         if theory[0].is_some() {
-            return Ok(("refined theory", theory));
+            return Ok(("refined theory", theory, [0.0; 2]));
         }
-        let results = study::simulate(&scenario)?;
-        Ok((
-            "simulation",
-            figures(&results.points[0], |point, metric| {
-                Some(point.estimate(metric)?.mean)
-            }),
-        ))
+        let point = &study::simulate(&scenario)?.points[0];
+        let means = figures(point, |point, metric| Some(point.estimate(metric)?.mean));
+        let [throughput, efficiency, _] =
+            figures(point, |point, metric| point.estimate(metric)?.ci95);
+        let noise = [throughput, efficiency].map(Option::unwrap_or_default);
+        Ok(("simulation", means, noise))
     }
 }

@@ -57,6 +57,25 @@ impl Goal<'_> {
             .expect("there is always a deployment")
     }
 
+    /// The best, unless one with fewer relays is behind it by no more than simulation noise.
+    pub(super) fn recommend<'a>(&self, all: &'a [Deployment]) -> &'a Deployment {
+        let best = self.best(all.iter());
+        let is_as_good = |one: &&Deployment| match self.0.objective {
+            Objective::EnergyEfficiency => {
+                one.energy_efficiency_mbit_per_j
+                    >= best.energy_efficiency_mbit_per_j - best.noise[1]
+            }
+            _ => one.throughput_mbps >= best.throughput_mbps - best.noise[0],
+        };
+        let rivals = all
+            .iter()
+            .filter(|one| self.miss(one) == 0.0)
+            .filter(is_as_good);
+        rivals
+            .min_by(|a, b| a.relays.cmp(&b.relays).then(self.compare(a, b)))
+            .unwrap_or(best)
+    }
+
     /// Whether each constraint is met somewhere within its simulated interval.
     pub(super) fn allows(&self, throughput: Option<Estimate>, outage: Option<Estimate>) -> bool {
         let reach = |estimate: Estimate| estimate.ci95.unwrap_or(0.0);

@@ -36,6 +36,9 @@ pub(crate) struct Deployment {
     /// The candidates that it uses, from 0.
     #[serde(skip)]
     chosen: Vec<usize>,
+    /// The 95% half-widths of its throughput and energy efficiency, if they are simulated.
+    #[serde(skip)]
+    noise: [f64; 2],
 }
 
 /// What `plan` found, field for field as `--format json` prints it.
@@ -54,6 +57,8 @@ pub(crate) struct Plan {
     candidates: Vec<Deployment>,
     /// The fresh simulation of the recommendation; its scenario is ready to run.
     confirmation: Option<Results>,
+    #[serde(skip)]
+    keeps_listed_order: bool,
 }
 
 impl Plan {
@@ -66,7 +71,7 @@ impl Plan {
         let (mut all, exhaustive) =
             search::explore(&evaluator, &goal, &|share| progress(0.9 * share))?;
         mark(&mut all, &goal);
-        let best = goal.best(all.iter()).clone();
+        let best = goal.recommend(&all).clone();
         let (recommended, nearest_miss) = if best.meets_constraints {
             (Some(best), None)
         } else {
@@ -85,7 +90,8 @@ impl Plan {
         Ok(Self {
             version: 1,
             coopsim_version: env!("CARGO_PKG_VERSION"),
-            exhaustive,
+            exhaustive: exhaustive && !evaluator.keeps_listed_order(),
+            keeps_listed_order: evaluator.keeps_listed_order(),
             evaluated: all.len(),
             confirmed: confirmation.as_ref().map(|results| {
                 let estimate = |metric| results.points[0].estimate(metric);

@@ -151,11 +151,18 @@ impl Plan {
         methods.dedup();
         let extent = if self.exhaustive {
             "exhaustive"
+        } else if self.keeps_listed_order {
+            "not exhaustive (relays are taken in the order listed, so put the best first)"
         } else {
             "not exhaustive (relays added and moved one at a time, so a better choice may exist)"
         };
+        let ties = if methods.contains(&"simulation") {
+            " Within its 95% interval, fewer relays win."
+        } else {
+            ""
+        };
         format!(
-            "The search was {extent}: {}, judged by {}.",
+            "The search was {extent}: {}, judged by {}.{ties}",
             counted(self.evaluated as u64, "deployment"),
             methods.join(" and ")
         )

@@ -1,6 +1,7 @@
 //! From one point's settings to its network: defaults, and the checks that involve several keys.
 
 mod link_layer;
+mod pitfalls;
 mod reception;
 mod run;
 mod script;
@@ -106,6 +107,7 @@ pub(crate) fn point(
         flows,
         arrivals,
     };
+    warnings.extend(pitfalls::warnings(&spec, family));
     let (length, layout, precision) = run::resolve(&mut settings.run, &spec, kind, &mut warnings)?;
     let method = run::method(&mut settings.theory, &spec, kind)?;
     let (parameters, seed) = (Default::default(), settings.run.seed.or(1));

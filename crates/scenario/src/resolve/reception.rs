@@ -9,7 +9,7 @@ use crate::settings::{
     CoherenceName, Fraction, Level, ModulationName, ReceptionModel, ReceptionSettings,
 };
 
-const PAPER_THRESHOLD: Level = Level(16.14);
+pub(super) const PAPER_THRESHOLD: Level = Level(16.14);
 
 /// Deriving γ* takes milliseconds, too long for checking every point of a large sweep.
 #[derive(Clone, Copy, PartialEq)]
