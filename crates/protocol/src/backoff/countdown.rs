@@ -27,7 +27,7 @@ impl Countdown {
 
     /// Freezes the count at `now` and resumes it at `from`. One that is due now goes ahead: a
     /// radio cannot sense a frame in the instant that it begins.
-    #[inline]
+    #[inline(always)]
     pub(super) fn restart(
         &mut self,
         node: NodeId,

@@ -88,15 +88,27 @@ impl Crowd {
     #[inline]
     pub(super) fn expire(&mut self, mut winner: impl FnMut(NodeId)) {
         (self.from, self.counted) = (self.due(self.least), self.least);
-        let mut least = [ABSENT; LANES];
-        for (index, group) in (0..).zip(&mut self.targets) {
-            let mut due = take_equal(group, self.counted, &mut least);
+        for (first, group) in (0..).step_by(LANES).zip(&mut self.targets) {
+            if !group
+                .iter()
+                .fold(false, |any, &target| any | (target == self.counted))
+            {
+                continue;
+            }
+            let is_due = |lane: usize| u32::from(group[lane] == self.counted) << lane;
+            let mut due: u32 = (0..LANES).map(is_due).sum();
             while due != 0 {
-                winner(NodeId(index * LANES as u32 + due.trailing_zeros()));
+                let lane = due.trailing_zeros();
+                group[lane as usize % LANES] = ABSENT;
+                winner(NodeId(first + lane));
                 self.members -= 1;
                 due &= due - 1;
             }
         }
+        let lesser = |least: [i32; LANES], group: &[i32; LANES]| {
+            std::array::from_fn(|lane| least[lane].min(group[lane]))
+        };
+        let least = self.targets.iter().fold([ABSENT; LANES], lesser);
         self.least = least.into_iter().fold(ABSENT, i32::min);
     }
 
@@ -104,16 +116,4 @@ impl Crowd {
     fn due(&self, target: i32) -> Instant {
         self.from + self.slot * (target - self.counted) as u64
     }
-}
-
-/// Clears the targets that equal `count` and returns their lanes as bits; the rest lower `least`.
-#[inline]
-fn take_equal(group: &mut [i32; LANES], count: i32, least: &mut [i32; LANES]) -> u32 {
-    let mut equal = 0;
-    for (lane, (target, least)) in group.iter_mut().zip(least).enumerate() {
-        equal |= u32::from(*target == count) << lane;
-        *target = if *target == count { ABSENT } else { *target };
-        *least = (*least).min(*target);
-    }
-    equal
 }
