@@ -2,6 +2,8 @@
 
 mod context;
 mod delivery;
+mod ideal;
+mod standard;
 mod world;
 
 use std::rc::Rc;
