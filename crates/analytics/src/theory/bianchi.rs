@@ -1,7 +1,6 @@
 //! Bianchi's model of saturated DCF, classic and corrected.
 
 use coopsim_protocol::{Arrivals, Mac, NetworkSpec};
-use coopsim_radio::Topology;
 
 use super::Analysis;
 use super::times::{Powers, Times};
@@ -75,9 +74,7 @@ fn attempt_probability(collides: f64, mac: &Mac, max_attempts: Option<u32>) -> f
 }
 
 pub(super) fn analyse(spec: &NetworkSpec, analysis: &mut Analysis) -> Result<(), String> {
-    let one_domain =
-        matches!(&spec.topology, Topology::Connected { hidden, .. } if hidden.is_empty());
-    if !one_domain || spec.reception.loss_probability > 0.0 {
+    if !spec.reception.is_flawless(&spec.topology) {
         return Err("Bianchi's model assumes perfect links between all stations".into());
     }
     if spec.arrivals != Arrivals::Saturated {

@@ -200,7 +200,7 @@ impl Trace {
                 shown(path)
             ),
             (_, Some(path))
-                if self.format.is_none() && crate::files::has_ending(path, &UNWRITTEN_ENDINGS) =>
+                if self.format.is_none() && files::has_ending(path, &UNWRITTEN_ENDINGS) =>
             {
                 format!(
                     "{} names no trace format; end it in .txt, .jsonl, .svg, .html or .pcap, or give --format",

@@ -57,8 +57,6 @@ pub(crate) struct Plan {
     candidates: Vec<Deployment>,
     /// The fresh simulation of the recommendation; its scenario is ready to run.
     confirmation: Option<Results>,
-    #[serde(skip)]
-    keeps_listed_order: bool,
 }
 
 impl Plan {
@@ -90,8 +88,7 @@ impl Plan {
         Ok(Self {
             version: 1,
             coopsim_version: env!("CARGO_PKG_VERSION"),
-            exhaustive: exhaustive && !evaluator.keeps_listed_order(),
-            keeps_listed_order: evaluator.keeps_listed_order(),
+            exhaustive,
             evaluated: all.len(),
             confirmed: confirmation.as_ref().map(|results| {
                 let estimate = |metric| results.points[0].estimate(metric);

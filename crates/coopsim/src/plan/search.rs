@@ -41,7 +41,7 @@ pub(super) fn explore(
         Some(sites) => subsets(sites, most, budget),
         None => Some((0..=most).map(|relays| (0..relays).collect()).collect()),
     };
-    let is_exhaustive = everything.is_some();
+    let is_exhaustive = everything.is_some() && !evaluator.keeps_listed_order();
     if let Some(everything) = everything {
         let share = 1.0 / everything.len() as f64;
         search.best_of(everything, &|| progress(share))?;

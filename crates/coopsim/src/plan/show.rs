@@ -151,7 +151,7 @@ impl Plan {
         methods.dedup();
         let extent = if self.exhaustive {
             "exhaustive"
-        } else if self.keeps_listed_order {
+        } else if self.candidates.iter().all(|one| one.sites.is_none()) {
             "not exhaustive (relays are taken in the order listed, so put the best first)"
         } else {
             "not exhaustive (relays added and moved one at a time, so a better choice may exist)"

@@ -142,7 +142,7 @@ impl Backoffs {
         if self.crowd.earliest() == now {
             self.crowd.expire(|node| winners.push(node));
         }
-        let (mut earliest, from_crowd) = (self.crowd.earliest(), winners.len());
+        let mut earliest = self.crowd.earliest();
         self.loners.retain(|node| {
             let countdown = &mut self.countdowns[node.index()];
             let is_due = countdown.due == now;
@@ -156,9 +156,7 @@ impl Backoffs {
             earliest = earliest.min(countdown.due);
             !is_due
         });
-        if (1..winners.len()).contains(&from_crowd) {
-            winners.sort_unstable();
-        }
+        winners.sort_unstable();
         self.contenders -= winners.len() as u32;
         self.earliest = earliest;
     }
@@ -203,15 +201,14 @@ impl Backoffs {
         is_free
     }
 
-    /// Gives each node its own copy of all that it had in common with others, for good.
+    /// Gives each node its own countdown and NAV, for good.
     pub(crate) fn localise(&mut self) {
         self.forms_crowd = false;
         let nav = std::mem::take(&mut self.common_nav);
         for node in (0..self.holds.len() as u32).map(NodeId) {
             self.single_out(node);
-            let holds = &mut self.holds[node.index()];
-            holds.until = holds.until.max(self.all_held_until);
             if !self.parties.contains(&node) {
+                let holds = &mut self.holds[node.index()];
                 (holds.nav, holds.until) = (nav, holds.until.max(nav.until));
             }
         }

@@ -12,6 +12,7 @@ use crate::settings::{
     TrafficSettings, Window,
 };
 
+pub(super) const PAPER_RATE_MBPS: f64 = 54.0;
 /// The rates that every 802.11a radio must have (IEEE 802.11, 17.1.1), highest first.
 const MANDATORY_RATES_MBPS: [f64; 3] = [24.0, 12.0, 6.0];
 /// The default of dot11ShortRetryLimit.
@@ -93,7 +94,7 @@ fn station_flows(
 
 pub(super) fn phy(settings: &mut PhySettings) -> Phy {
     let is_ofdm = settings.preset.or(Preset::Paper) == Preset::Ofdm;
-    let data = settings.data_rate_mbps.or(BitRate(54.0)).0;
+    let data = settings.data_rate_mbps.or(BitRate(PAPER_RATE_MBPS)).0;
     let control = settings.control_rate_mbps.or(BitRate(6.0)).0;
     let ack = MANDATORY_RATES_MBPS
         .into_iter()

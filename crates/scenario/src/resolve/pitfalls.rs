@@ -1,12 +1,12 @@
 //! Valid networks that are probably not what their author meant.
 
+use std::collections::HashSet;
+
 use coopsim_protocol::{Family, LinkOutcome, NetworkSpec, Rules};
 use coopsim_radio::Topology;
 
+use super::link_layer::PAPER_RATE_MBPS;
 use super::reception::PAPER_THRESHOLD;
-
-/// The data rate for which the paper gives its threshold.
-const PAPER_RATE_MBPS: f64 = 54.0;
 
 pub(super) fn warnings(spec: &NetworkSpec, family: Family) -> impl Iterator<Item = String> {
     [
@@ -46,6 +46,7 @@ fn flow_out_of_reach(spec: &NetworkSpec, family: Family) -> Option<String> {
     let Topology::Connected { hidden, .. } = &spec.topology else {
         return None;
     };
+    let hidden: HashSet<_> = hidden.iter().collect();
     let flow = spec.flows.iter().find(|flow| {
         hidden.contains(&(flow.from, flow.to)) || hidden.contains(&(flow.to, flow.from))
     })?;
