@@ -6,9 +6,9 @@ use serde::Serialize;
 use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF};
 
 use crate::estimation::{Measurement, Spread, Summary, student};
-use crate::metric::Metric;
 use crate::results::{Comparison, PointResult};
 use crate::theory::Analysis;
+use coopsim_network::Metric;
 
 /// Below this many expected events a binomial tail is summed exactly.
 const FEW_EVENTS: f64 = 1000.0;

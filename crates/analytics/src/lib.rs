@@ -6,16 +6,14 @@ pub mod active_count;
 mod comparison;
 pub mod contention;
 mod estimation;
-mod metric;
 pub mod paper_method;
 mod results;
 mod theory;
 
 pub use comparison::{Outcome, Verdict, compare};
-pub use estimation::{Collector, Layout, Length, Summary, Tally};
-pub use metric::Metric;
+pub use estimation::{Collector, Summary, Tally};
 pub use results::{
-    Comparison, Estimate, LostMass, NodeResult, Packets, PointResult, Prediction, Results,
-    RunSummary, Simulated, Theories,
+    Comparison, Drops, Estimate, FlowResult, LinkResult, LostMass, NodeResult, Packets,
+    PointResult, Prediction, Results, RunSummary, Simulated, Theories,
 };
-pub use theory::{Analysis, Method, RoundAverages};
+pub use theory::{Analysis, BuiltinTheory, Help, RoundAverages, Theory};

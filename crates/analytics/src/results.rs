@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::metric::Metric;
+use coopsim_network::Metric;
 
 /// The results of a scenario.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -57,6 +57,12 @@ pub struct PointResult {
     /// How much was simulated.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub run: Option<RunSummary>,
+    /// Each flow's share, end to end, in the scenario's order.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub flows: Vec<FlowResult>,
+    /// Of named nodes: the links that a map shows.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub links: Vec<LinkResult>,
     /// Each node's share.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub nodes: Vec<NodeResult>,
@@ -68,6 +74,20 @@ impl PointResult {
     /// The simulated value of `metric`, if it had observations.
     pub fn estimate(&self, metric: Metric) -> Option<Estimate> {
         *self.simulated.as_ref()?.metrics.get(&metric)?
+    }
+
+    /// The metrics of the protocol's own that the simulation or a theory gives here.
+    pub fn own_metrics(&self) -> impl Iterator<Item = Metric> {
+        let simulated = self
+            .simulated
+            .iter()
+            .flat_map(|simulated| simulated.metrics.keys());
+        let theories = [&self.theory.refined, &self.theory.published]
+            .into_iter()
+            .flatten();
+        let all = simulated.chain(theories.flat_map(|theory| theory.metrics.keys()));
+        all.copied()
+            .filter(|metric| matches!(metric, Metric::Own(_)))
     }
 
     /// The refined theory's value of `metric`, if it has one.
@@ -92,7 +112,7 @@ pub struct Estimate {
 }
 
 /// The simulated metrics.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Simulated {
     /// `None` where there were no observations.
@@ -178,6 +198,10 @@ pub struct RunSummary {
     pub energy_j: f64,
     /// Independent replications.
     pub replications: u64,
+    /// With fixed shadowing: how many draws of the site were run. The intervals of one hold for
+    /// that draw alone.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deployments: Option<u64>,
     /// What became of the packets.
     pub packets: Packets,
     /// With `run.precision`: whether it was reached before the cap.
@@ -197,14 +221,74 @@ pub struct Packets {
     pub dropped: u64,
     /// Still waiting when their replication ended.
     pub queued: u64,
+    /// The dropped ones by cause. Results of the first release do not give it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub drops: Option<Drops>,
+}
+
+/// Dropped packets by cause.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Drops {
+    /// They found a queue full.
+    pub queue_full: u64,
+    /// The last node that held them ran out of attempts.
+    pub retry_limit: u64,
+}
+
+/// One flow's share of a point, from its source to its destination.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FlowResult {
+    /// The source's name.
+    pub from: String,
+    /// The destination's.
+    pub to: String,
+    /// The forwarding nodes in order; of an automatic route, in the first deployment.
+    pub via: Vec<String>,
+    /// The data rate of each hop, likewise.
+    pub rates_mbps: Vec<f64>,
+    /// Its throughput, delivery ratio and delays; `None` where there were no observations.
+    #[serde(flatten)]
+    pub metrics: BTreeMap<Metric, Option<Estimate>>,
+}
+
+impl FlowResult {
+    /// The metrics that each flow has.
+    pub const METRICS: [Metric; 6] = [
+        Metric::ThroughputMbps,
+        Metric::DelayMeanUs,
+        Metric::DelayMedianUs,
+        Metric::DelayP95Us,
+        Metric::DelayP99Us,
+        Metric::DeliveryRatio,
+    ];
+
+    /// The flow's value of `metric`, if it had observations.
+    pub fn estimate(&self, metric: Metric) -> Option<Estimate> {
+        *self.metrics.get(&metric)?
+    }
+}
+
+/// Two nodes that hear each other, or that a route or the scenario's `links` joins.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LinkResult {
+    /// Their names.
+    pub between: [String; 2],
+    /// The SNR from the first to the second, without shadowing.
+    pub snr_db: f64,
 }
 
 /// One node's share of a point.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct NodeResult {
-    /// A, B, R1… or S1….
+    /// Its name.
     pub name: String,
+    /// Its x, y and z, if it has a position.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub position_m: Option<[f64; 3]>,
     /// Its own packets' delivered payload; `None` if it is no source.
     pub throughput_mbps: Option<Estimate>,
     /// Its mean power.
@@ -217,4 +301,7 @@ pub struct NodeResult {
     pub receive_s: f64,
     /// The rest of the run.
     pub idle_s: f64,
+    /// The packets that it dropped, by cause.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub drops: Option<Drops>,
 }

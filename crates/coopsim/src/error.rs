@@ -3,6 +3,7 @@
 use std::io;
 use std::path::Path;
 
+use coopsim_network::NetworkError;
 use coopsim_report::words::plain;
 use coopsim_scenario::ScenarioError;
 
@@ -22,6 +23,12 @@ pub enum Error {
     /// The output could not be written.
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
+}
+
+impl From<NetworkError> for Error {
+    fn from(error: NetworkError) -> Self {
+        Self::Failed(error.to_string())
+    }
 }
 
 impl Error {

@@ -13,7 +13,7 @@
 //! ```
 //!
 //! To add a protocol, implement the traits of [`protocol`], list it in [`Protocols`], and hand
-//! those to [`command_line`] or to a [`Loader`].
+//! those to [`command_line`] or to a [`Loader`]. The traits of [`model`] go the same way.
 //!
 //! What this crate exports stays compatible from release to release. The other `coopsim-*`
 //! crates are its parts, and promise that only for what is exported here.
@@ -23,28 +23,47 @@ mod cli;
 mod error;
 mod files;
 mod plan;
+mod protocols;
 mod replay;
 mod replication;
+mod results_file;
+mod scenario;
 mod study;
 mod tracer;
 mod workers;
 
 pub use cli::command_line;
 pub use coopsim_analytics::{
-    Comparison, Estimate, LostMass, Metric, NodeResult, Outcome, Packets, PointResult, Prediction,
-    Results, RunSummary, Simulated, Theories, Verdict,
+    Comparison, Drops, Estimate, FlowResult, LinkResult, LostMass, NodeResult, Outcome, Packets,
+    PointResult, Prediction, Results, RunSummary, Simulated, Theories, Verdict,
 };
 pub use coopsim_engine as engine;
-pub use coopsim_scenario::{Loader, Protocols, Scenario, ScenarioError};
+pub use coopsim_network::Metric;
+pub use coopsim_scenario::ScenarioError;
 pub use error::Error;
+pub use protocols::Protocols;
+pub use scenario::{Loader, Scenario};
 pub use study::{run, simulate, theory};
+
+#[doc(hidden)]
+pub use replication::network;
 
 /// What a protocol of your own is made of.
 pub mod protocol {
-    pub use coopsim_engine::{Duration, Instant};
-    pub use coopsim_protocol::{
-        Builtin, Coded, Content, Context, Family, Frame, FrameKind, Mac, Node, Packet, PacketId,
-        Protocol, Role, Rules, Signal, TimerId,
+    pub use coopsim_analytics::{Analysis, Theory};
+    pub use coopsim_network::{
+        Bench, Bytes, Coded, Content, Context, Decibels, Description, Duration, Family, Flow,
+        Frame, FrameEnd, FrameFormat, FrameKind, Instant, Load, Mac, MegabitsPerSecond,
+        NetworkError, Node, NodeId, Overview, OwnMetric, Packet, PacketId, Phy, Profile, Protocol,
+        Random, Referee, Role, Route, Rules, Sent, Signal, TimerId, TraceRules,
     };
-    pub use coopsim_radio::{Bytes, Decibels, NodeId};
+    pub use coopsim_protocol::{
+        AnswerWait, Attempts, Builtin, DcfSource, DuplicateFilter, window_after,
+    };
+}
+
+/// What a path-loss, error or traffic model of your own is made of.
+pub mod model {
+    pub use coopsim_network::{Duration, Random, Traffic};
+    pub use coopsim_radio::{Decibels, ErrorModel, MegabitsPerSecond, Metres, PathLoss, Position};
 }

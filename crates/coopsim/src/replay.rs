@@ -5,13 +5,14 @@ use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 
 use coopsim_analytics::{Collector, Results, Tally};
-use coopsim_report::trace::{Cast, Invariants, Reader, TracedRound};
-use coopsim_scenario::{Loader, Protocols, Scenario};
+use coopsim_report::words::plain;
+use coopsim_trace::{Checker, Names, Reader, TracedRound};
 use serde::Serialize;
 use serde_json::Value;
 
 use crate::campaign::first_difference;
 use crate::error::{Error, shown};
+use crate::scenario::{Loader, Scenario};
 use crate::study::{analyse, point_result};
 
 /// Keys that may differ between a scenario and a trace of its network.
@@ -22,15 +23,11 @@ const NOT_OF_THE_NETWORK: [&str; 3] = ["name", "run", "theory"];
 pub(crate) struct Checked {
     pub(crate) rounds: u64,
     pub(crate) records: u64,
-    pub(crate) invariants: [&'static str; Invariants::NAMES.len()],
+    pub(crate) invariants: [&'static str; Checker::INVARIANTS.len()],
 }
 
 /// Checks the trace at `path`, which must be of a point of `scenario`, and measures it.
-pub(crate) fn replay(
-    scenario: &Scenario,
-    protocols: &Protocols,
-    path: &Path,
-) -> Result<(Results, Checked), Error> {
+pub(crate) fn replay(scenario: &Scenario, path: &Path) -> Result<(Results, Checked), Error> {
     let input: Box<dyn BufRead> = match path.to_str() {
         Some("-") => Box::new(io::stdin().lock()),
         _ => Box::new(BufReader::new(
@@ -47,9 +44,9 @@ pub(crate) fn replay(
     }
     let name = format!("the scenario in {}", shown(path));
     let traced = Loader::default()
-        .protocols(protocols.clone())
+        .protocols(scenario.protocols.clone())
         .text(&name, &header.scenario.to_string())?;
-    if let Some(difference) = mismatch(scenario, &traced.resolved_point(0)) {
+    if let Some(difference) = mismatch(scenario, &traced.checked.resolved_point(0)) {
         return Err(Error::Input(format!(
             "{} is a trace of another scenario: {difference}",
             shown(path)
@@ -57,52 +54,48 @@ pub(crate) fn replay(
     }
 
     let point = traced.point(0);
-    let cast = Cast::new(&point.spec, point.protocol.family(), "");
-    let mut invariants = Invariants::new(
-        &cast,
-        point.builtin.is_some(),
-        point.layout.warmup_rounds > 0,
-    );
+    let names = Names::of(&point.network);
+    let claims = point.protocol.trace_rules(&point.network);
+    let mut checker = Checker::new(&names, claims, header.begins_at());
     let mut checked = Checked {
         rounds: 0,
         records: 0,
-        invariants: Invariants::NAMES,
+        invariants: Checker::INVARIANTS,
     };
     let (mut round, mut total, mut collector) =
         (TracedRound::default(), Tally::default(), None::<Collector>);
     while let Some(first_line) = reader
-        .next_round(&cast, &mut round)
+        .next_round(&names, &mut round)
         .map_err(|error| Error::unreadable(path, error))?
     {
-        invariants.check(&round).map_err(|violation| {
+        checker.check(&round).map_err(|violation| {
             let line = first_line + violation.index as u64;
             Error::Failed(format!(
                 "{}, line {line}, breaks the invariant \"{}\": {}",
                 shown(path),
                 violation.invariant,
-                violation.account
+                plain(&violation.account)
             ))
         })?;
         checked.rounds += 1;
         checked.records += round.records.len() as u64;
         if let Some(backlog) = round.backlog.filter(|_| header.all_rounds) {
-            let fresh = Collector::new(&point.spec, point.layout, round.start, backlog);
-            collector
-                .replace(fresh)
-                .into_iter()
-                .for_each(|finished| total.merge(&finished.finish()));
+            let fresh = Collector::new(&point.network, point.layout, round.start, backlog);
+            if let Some(finished) = collector.replace(fresh) {
+                total.merge(&finished.finish());
+            }
         }
-        collector
-            .iter_mut()
-            .for_each(|collector| collector.observe(&round.records, round.end));
+        if let Some(collector) = &mut collector {
+            collector.observe(&round.records, round.end);
+        }
     }
     let total = collector.map(|last| {
         total.merge(&last.finish());
         total
     });
-    let mut result = point_result(&point, total.as_ref(), analyse(&point, &[]));
+    let mut result = point_result(&point, total.as_ref(), analyse(&traced, &point, &[]));
     if total.is_none() {
-        result.warnings.push("the trace holds chosen rounds, whose averages would mislead; only its invariants were checked".into());
+        result.warnings.push("the trace holds chosen rounds or times, whose averages would mislead; only its invariants were checked".into());
     }
     Ok((
         Results::new(traced.resolved().clone(), vec![result]),
@@ -112,7 +105,12 @@ pub(crate) fn replay(
 
 /// How the first point of `scenario` differs from `traced`, unless some point is the same.
 fn mismatch(scenario: &Scenario, traced: &Value) -> Option<String> {
-    let difference =
-        |index| first_difference(&scenario.resolved_point(index), traced, &NOT_OF_THE_NETWORK);
+    let difference = |index| {
+        first_difference(
+            &scenario.checked.resolved_point(index),
+            traced,
+            &NOT_OF_THE_NETWORK,
+        )
+    };
     difference(0).filter(|_| (1..scenario.point_count()).all(|index| difference(index).is_some()))
 }

@@ -4,12 +4,17 @@ use std::convert::Infallible;
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
 
-use coopsim_analytics::{Analysis, Metric, PointResult, Results, Summary, Tally, compare};
+use coopsim_analytics::{Analysis, PointResult, Results, Summary, Tally, compare};
+use coopsim_network::{Metric, Network};
 use coopsim_report::words;
-use coopsim_scenario::{Point, Precision, Scenario};
+use coopsim_scenario::{Point, Precision};
 
 use crate::error::Error;
+use crate::scenario::Scenario;
 use crate::{replication, workers};
+
+/// Fewer may agree by chance, and so look precise.
+const FEWEST_DEPLOYMENTS: u64 = 10;
 
 /// Simulates every point of `scenario` on rayon's current pool, with theory beside it.
 pub fn run(scenario: &Scenario) -> Result<Results, Error> {
@@ -48,7 +53,7 @@ struct Simulator;
 
 impl Source for Simulator {
     fn tally(&self, piece: Piece<'_>, abandoned: &AtomicBool) -> Result<Option<Tally>, Error> {
-        replication::simulate(piece.point, piece.replication, abandoned)
+        replication::simulate(piece.index, piece.point, piece.replication, abandoned)
     }
 }
 
@@ -76,7 +81,7 @@ impl<'a> Study<'a> {
             let point = self.scenario.point(index);
             let analyse = || {
                 if self.with_theory {
-                    analyse(&point, &[])
+                    analyse(self.scenario, &point, &[])
                 } else {
                     Analysis::default()
                 }
@@ -99,7 +104,7 @@ impl<'a> Study<'a> {
     pub(crate) fn theory(&self, only: &[Metric]) -> Results {
         let Ok(points) = workers::collect(self.scenario.point_count(), |index| {
             let point = self.scenario.point(index);
-            let result = point_result(&point, None, analyse(&point, only));
+            let result = point_result(&point, None, analyse(self.scenario, &point, only));
             self.advance(1.0);
             Ok::<_, Infallible>(result)
         });
@@ -128,7 +133,10 @@ impl<'a> Study<'a> {
             share_left -= point.layout.share(replication);
             self.advance(point.layout.share(replication));
             match &point.precision {
-                Some(precision) if shortfall(point, &total, precision).is_none() => {
+                Some(precision)
+                    if replication + 1 >= point.layout.deployments.min(FEWEST_DEPLOYMENTS)
+                        && shortfall(point, &total, precision).is_none() =>
+                {
                     ControlFlow::Break(Ok(true))
                 }
                 _ => ControlFlow::Continue(()),
@@ -143,18 +151,19 @@ impl<'a> Study<'a> {
     }
 }
 
-pub(crate) fn analyse(point: &Point, only: &[Metric]) -> Analysis {
-    Analysis::of(&point.spec, point.builtin, point.method, only)
+pub(crate) fn analyse(scenario: &Scenario, point: &Point, only: &[Metric]) -> Analysis {
+    let theory = scenario.protocols.theory(point);
+    Analysis::of(theory.as_deref(), &point.network, only)
 }
 
 /// The first metric that is not as precise as asked.
 fn shortfall(point: &Point, total: &Tally, precision: &Precision) -> Option<Metric> {
-    let summary = Summary::new(total, &point.spec, point.layout);
+    let summary = Summary::new(total, &point.network, point.layout);
     let is_precise = |metric: Metric| {
         summary.estimate(metric).is_some_and(|estimate| {
             estimate
                 .ci95
-                .is_some_and(|half| half <= precision.relative * estimate.mean)
+                .is_some_and(|half| half <= precision.relative * estimate.mean.abs())
         })
     };
     precision
@@ -171,10 +180,10 @@ pub(crate) fn point_result(
 ) -> PointResult {
     let mut result = PointResult::default();
     result.parameters = point.parameters.clone();
-    result.threshold_db = point.spec.reception.threshold.0;
-    result.warnings = [&point.warnings[..], &analysis.warnings].concat();
+    result.threshold_db = point.network.reception.threshold.0;
+    result.warnings = point.warnings.clone();
     if let Some(total) = total {
-        let summary = Summary::new(total, &point.spec, point.layout);
+        let summary = Summary::new(total, &point.network, point.layout);
         let mut run = summary.run();
         if let Some(precision) = &point.precision {
             let short = shortfall(point, total, precision);
@@ -185,9 +194,16 @@ pub(crate) fn point_result(
         }
         result.simulated = Some(summary.simulated());
         result.comparison = compare(&summary, &analysis);
-        result.nodes = summary.nodes(point.protocol.family());
+        let routes = Network::routes(point.network.clone(), point.seed);
+        result.flows = summary.flows(&routes);
+        if point.has_named_nodes {
+            result.links = summary.links(&routes);
+        }
+        result.nodes = summary.nodes();
         result.run = Some(run);
     }
-    result.theory = analysis.theories;
+    let (theories, warnings) = analysis.into_parts();
+    result.theory = theories;
+    result.warnings.extend(warnings);
     result
 }

@@ -1,79 +1,114 @@
-//! Follows a run with every record, and picks out rounds.
+//! Follows a run with every record, and picks out rounds or a window of time.
 
-use coopsim_engine::Duration;
-use coopsim_protocol::Detail;
-use coopsim_radio::NodeId;
-use coopsim_report::trace::{RoundOutcome, Sink, TracedRound};
+use std::ops::ControlFlow;
+
+use coopsim_network::{Detail, Duration, Instant, NodeId};
+use coopsim_report::trace::Sink;
 use coopsim_scenario::Point;
+use coopsim_trace::{RoundOutcome, TracedRound};
 
 use crate::error::Error;
 use crate::replication;
 
-/// Which rounds to show.
+/// What to show.
 pub(crate) struct Selection {
-    /// The first to consider, counted from 1.
+    /// The first round to consider, counted from 1.
     pub(crate) from: u64,
     pub(crate) rounds: u64,
     /// Each must hold.
     pub(crate) outcomes: Vec<RoundOutcome>,
-    /// Empty for all.
-    pub(crate) nodes: Vec<NodeId>,
     /// How many rounds may fail to match before the search ends.
     pub(crate) patience: u64,
+    /// A stretch of time to show in place of rounds.
+    pub(crate) window: Option<(Instant, Instant)>,
+    /// Empty for all.
+    pub(crate) nodes: Vec<NodeId>,
 }
 
 /// Hands the chosen rounds of `point` to `sink`. Returns how many it found, and how many it saw.
-///
-/// Replications follow one another just as `run` cuts them, on one clock.
 pub(crate) fn trace(
     point: &Point,
     selection: &Selection,
     sink: &mut dyn Sink,
 ) -> Result<(u64, u64), Error> {
+    let (mut found, mut seen) = (0, 0);
+    follow(point, selection, |round| {
+        let is_past_window = selection.window.is_some_and(|(_, to)| round.start > to);
+        if let Some((from, to)) = selection.window {
+            round.keep_window(from, to);
+        }
+        if !selection.nodes.is_empty() {
+            round.keep_nodes(&selection.nodes);
+        }
+        seen += 1;
+        let mut wanted = selection.outcomes.iter();
+        if !round.records.is_empty() && wanted.all(|outcome| round.outcomes.contains(outcome)) {
+            sink.add(round)?;
+            found += 1;
+        }
+        let is_done = match selection.window {
+            Some(_) => is_past_window,
+            None => found == selection.rounds || seen - found == selection.patience,
+        };
+        Ok(if is_done {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        })
+    })?;
+    Ok((found, seen))
+}
+
+/// Hands `take` each round from the first that `selection` considers, until it breaks.
+///
+/// Replications follow one another just as `run` cuts them, on one clock. A window of time may lie
+/// in a warm-up, whose rounds have the number 0.
+fn follow(
+    point: &Point,
+    selection: &Selection,
+    mut take: impl FnMut(&mut TracedRound) -> Result<ControlFlow<()>, Error>,
+) -> Result<(), Error> {
     let layout = point.layout.endless();
-    let (mut traced, mut offset) = (TracedRound::default(), Duration::ZERO);
-    let (mut found, mut passed_over) = (0, 0);
+    let first = if selection.window.is_some() {
+        0
+    } else {
+        selection.from
+    };
+    let (mut traced, mut offset, mut measured) = (TracedRound::default(), Duration::ZERO, 0);
     for replication in 0.. {
+        let _span = tracing::debug_span!("replication", replication).entered();
         let length = layout.length_of(replication);
-        let is_skipped =
-            layout.progress(1, Duration::ZERO) > 0 && traced.number + length < selection.from;
-        let mut network = replication::start(
-            point,
-            replication,
-            if is_skipped {
-                Detail::Metrics
+        let counts_rounds = layout.progress(1, Duration::ZERO) > 0;
+        let detail = if counts_rounds && measured + length < first {
+            Detail::Metrics
+        } else {
+            Detail::Full
+        };
+        let mut network = replication::network(point, replication, detail);
+        let (mut warmup, mut start, mut rounds) = (layout.warmup_rounds, Instant::ZERO, 0);
+        while warmup > 0 || layout.progress(rounds, network.now().since(start)) < length {
+            let backlog = network.undelivered_packets();
+            let round = network.next_round();
+            let round = round.map_err(|error| replication::failure(point, error))?;
+            if warmup > 0 {
+                (warmup, start) = (warmup - 1, round.end);
+                (traced.number, traced.backlog) = (0, None);
             } else {
-                Detail::Full
-            },
-        )?;
-        let (start, mut rounds) = (network.now(), 0);
-        (traced.replication, traced.backlog) = (replication, Some(network.undelivered_packets()));
-        while layout.progress(rounds, network.now().since(start)) < length {
-            let round = network
-                .next_round()
-                .map_err(|error| replication::failure(point, error))?;
-            (rounds, traced.number) = (rounds + 1, traced.number + 1);
-            if traced.number >= selection.from {
+                (rounds, measured) = (rounds + 1, measured + 1);
+                (traced.number, traced.backlog) = (measured, (rounds == 1).then_some(backlog));
+            }
+            if round.end + offset == Instant::NEVER {
+                let reason = "the trace's clock stops at 213 days, summed over the replications before \
+                              this round; choose an earlier one";
+                return Err(Error::Failed(reason.into()));
+            }
+            if traced.number >= first {
+                traced.replication = replication;
                 traced.fill(&round, offset);
-                if !selection.nodes.is_empty() {
-                    traced.keep_nodes(&selection.nodes);
-                }
-                if !traced.records.is_empty()
-                    && selection
-                        .outcomes
-                        .iter()
-                        .all(|outcome| traced.outcomes.contains(outcome))
-                {
-                    sink.add(&traced)?;
-                    found += 1;
-                } else {
-                    passed_over += 1;
-                }
-                if found == selection.rounds || passed_over == selection.patience {
-                    return Ok((found, found + passed_over));
+                if take(&mut traced)?.is_break() {
+                    return Ok(());
                 }
             }
-            traced.backlog = None;
         }
         offset += network.now().elapsed();
     }

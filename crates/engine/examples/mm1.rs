@@ -4,60 +4,13 @@
 
 use std::collections::VecDeque;
 
-use coopsim_engine::{Duration, Entity, EntityId, Instant, Mailer, Simulation, Stream, Streams};
+use coopsim_engine::{Duration, Instant, Scheduler, Stream, Streams};
 use rand::RngExt;
 use rand_distr::Exp1;
 
-enum Message {
+enum Event {
     Arrival,
     Departure,
-}
-
-struct Source {
-    rate_per_s: f64,
-    server: EntityId,
-    random: Stream,
-}
-
-impl Entity<Message> for Source {
-    fn handle(&mut self, _: Message, mailer: &mut Mailer<'_, Message>) {
-        mailer.send(self.server, Duration::ZERO, Message::Arrival);
-        mailer.send(
-            mailer.me(),
-            exponential(&mut self.random, self.rate_per_s),
-            Message::Arrival,
-        );
-    }
-}
-
-struct Server {
-    rate_per_s: f64,
-    random: Stream,
-    arrivals: VecDeque<Instant>,
-    served: u64,
-    time_in_system: Duration,
-}
-
-impl Entity<Message> for Server {
-    fn handle(&mut self, message: Message, mailer: &mut Mailer<'_, Message>) {
-        let starts_service = match message {
-            Message::Arrival => {
-                self.arrivals.push_back(mailer.now());
-                self.arrivals.len() == 1
-            }
-            Message::Departure => {
-                if let Some(arrival) = self.arrivals.pop_front() {
-                    self.served += 1;
-                    self.time_in_system += mailer.now().since(arrival);
-                }
-                !self.arrivals.is_empty()
-            }
-        };
-        if starts_service {
-            let service = exponential(&mut self.random, self.rate_per_s);
-            mailer.send(mailer.me(), service, Message::Departure);
-        }
-    }
 }
 
 fn exponential(random: &mut Stream, rate_per_s: f64) -> Duration {
@@ -66,24 +19,31 @@ fn exponential(random: &mut Stream, rate_per_s: f64) -> Duration {
 
 fn mean_time_in_system_s(arrivals_per_s: f64, services_per_s: f64, length: Duration) -> f64 {
     let streams = Streams::new(1, 0);
-    let mut simulation = Simulation::default();
-    let server = simulation.add(Server {
-        rate_per_s: services_per_s,
-        random: streams.stream("service", 0),
-        arrivals: VecDeque::new(),
-        served: 0,
-        time_in_system: Duration::ZERO,
-    });
-    let random = streams.stream("arrivals", 0);
-    let source = simulation.add(Source {
-        rate_per_s: arrivals_per_s,
-        server,
-        random,
-    });
-    simulation.send(source, Duration::ZERO, Message::Arrival);
-    simulation.run_until(Instant::ZERO + length);
-    let server: &Server = simulation.entity(server).expect("added above");
-    server.time_in_system.as_secs() / server.served as f64
+    let (mut gaps, mut services) = (streams.stream("arrivals", 0), streams.stream("service", 0));
+    let mut customers = VecDeque::new();
+    let (mut served, mut time_in_system) = (0.0, Duration::ZERO);
+
+    let mut scheduler = Scheduler::new();
+    scheduler.schedule_in(Duration::ZERO, Event::Arrival);
+    while let Some(event) = scheduler.pop_until(Instant::ZERO + length) {
+        let starts_service = match event {
+            Event::Arrival => {
+                scheduler.schedule_in(exponential(&mut gaps, arrivals_per_s), Event::Arrival);
+                customers.push_back(scheduler.now());
+                customers.len() == 1
+            }
+            Event::Departure => {
+                let arrival = customers.pop_front().expect("someone was in service");
+                served += 1.0;
+                time_in_system += scheduler.now().since(arrival);
+                !customers.is_empty()
+            }
+        };
+        if starts_service {
+            scheduler.schedule_in(exponential(&mut services, services_per_s), Event::Departure);
+        }
+    }
+    time_in_system.as_secs() / served
 }
 
 fn main() {

@@ -5,17 +5,17 @@
 //! phase in the order in which they were scheduled. Setting a timer again counts as scheduling it
 //! anew. Both [`QueueKind`]s give this one order.
 //!
-//! Use [`Scheduler`] to drive your own loop, or [`Simulation`] to let [`Entity`] objects send each
-//! other messages, as `examples/mm1.rs` does.
+//! A model is an enum of events and a loop that pops them from a [`Scheduler`]. coopsim's network
+//! is written that way, and so is `examples/mm1.rs`.
 
-mod entity;
 mod queue;
 mod random;
+mod released;
 mod scheduler;
 mod time;
 
-pub use entity::{Entity, EntityId, Mailer, Simulation};
 pub use queue::QueueKind;
 pub use random::{Stream, Streams};
+pub use released::{Entity, EntityId, Mailer, Simulation};
 pub use scheduler::{Phase, Scheduler, Timer};
 pub use time::{Duration, Instant};

@@ -22,6 +22,13 @@ impl Streams {
         }
     }
 
+    /// A further, independent set of streams for each `index`. Part 0 is this set itself.
+    pub fn part(self, index: u64) -> Self {
+        Self {
+            root: self.root ^ absorb(0, index) ^ absorb(0, 0),
+        }
+    }
+
     /// A fresh copy of the stream `name`; `index` tells apart several of one kind.
     pub fn stream(&self, name: &str, index: u64) -> Stream {
         let named = name

@@ -2,7 +2,7 @@
 
 use coopsim_engine::{Duration, Instant};
 
-use crate::topology::NodeId;
+use crate::node_id::NodeId;
 use crate::units::{Joules, Milliwatts};
 
 /// A radio's power in each of its states.
@@ -43,7 +43,6 @@ struct Coverage {
 }
 
 impl Coverage {
-    #[inline]
     fn add(&mut self, start: Instant, end: Instant) {
         self.total += end.since(start.max(self.until));
         self.until = self.until.max(end);

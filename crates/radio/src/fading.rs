@@ -5,11 +5,10 @@ use std::num::NonZero;
 use std::sync::LazyLock;
 
 use gauss_quad::GaussLegendre;
-use rand_distr::Gamma;
 
 use crate::units::{Bytes, Decibels};
 
-static RULE: LazyLock<GaussLegendre> =
+pub(crate) static RULE: LazyLock<GaussLegendre> =
     LazyLock::new(|| GaussLegendre::new(NonZero::new(48).expect("not zero")));
 
 /// How bits become symbols. SNR is per symbol.
@@ -26,7 +25,7 @@ pub enum Modulation {
 }
 
 impl Modulation {
-    fn bits_per_symbol(self) -> u64 {
+    pub(crate) fn bits_per_symbol(self) -> u64 {
         match self {
             Self::Bpsk => 1,
             Self::Qpsk => 2,
@@ -79,11 +78,6 @@ pub struct Fading {
 }
 
 impl Fading {
-    /// The distribution of the *power* gain: mean 1, variance 1/m.
-    pub fn power_gain(&self) -> Gamma<f64> {
-        Gamma::new(self.m, 1.0 / self.m).expect("m is positive")
-    }
-
     /// The symbol error rate averaged over the fading; `snr` is a plain ratio.
     pub fn mean_symbol_error_rate(&self, snr: f64) -> f64 {
         // Craig's forms of Q and Q² turn the average into integrals of the gain's MGF.
@@ -109,16 +103,7 @@ impl Fading {
 
     /// γ*: the mean SNR at which `size` bytes meet the `target` frame error rate.
     pub fn threshold(&self, size: Bytes, target: f64) -> Decibels {
-        let (mut low, mut high) = (-60.0, 300.0);
-        while high - low > 1e-7 {
-            let middle = 0.5 * (low + high);
-            if self.frame_error_rate(Decibels(middle), size) > target {
-                low = middle;
-            } else {
-                high = middle;
-            }
-        }
-        Decibels(0.5 * (low + high))
+        least_snr(|snr| self.frame_error_rate(snr, size) <= target)
     }
 
     /// Integrates over the logarithm of the gain, where the density is smooth for every m.
@@ -143,4 +128,38 @@ impl Fading {
 /// The probability of at least one error among `symbols` independent ones.
 pub(crate) fn any_error(symbol_error_rate: f64, symbols: f64) -> f64 {
     -libm::expm1(symbols * libm::log1p(-symbol_error_rate))
+}
+
+/// The least SNR that `suffices`.
+pub(crate) fn least_snr(suffices: impl Fn(Decibels) -> bool) -> Decibels {
+    let (mut low, mut high) = (-60.0, 300.0);
+    while high - low > 1e-7 {
+        let middle = 0.5 * (low + high);
+        if suffices(Decibels(middle)) {
+            high = middle;
+        } else {
+            low = middle;
+        }
+    }
+    Decibels(0.5 * (low + high))
+}
+
+/// Nakagami power gains and their weights, for a quick average over an interferer's fading.
+///
+/// The density of the gain's logarithm is smooth, so even steps converge fast.
+pub(crate) fn gain_quadrature(m: f64) -> Vec<(f64, f64)> {
+    const POINTS: u32 = 24;
+    let from = -4.0 / m - 4.5 / m.sqrt();
+    let to = libm::log1p(14.0 / m + 8.0 / m.sqrt());
+    let mut rule = Vec::new();
+    for point in 0..POINTS {
+        let log_gain = from + (to - from) * f64::from(point) / f64::from(POINTS - 1);
+        let gain = libm::exp(log_gain);
+        rule.push((gain, libm::exp(m * (1.0 + log_gain - gain))));
+    }
+    let total: f64 = rule.iter().map(|(_, weight)| weight).sum();
+    for (_, weight) in &mut rule {
+        *weight /= total;
+    }
+    rule
 }

@@ -1,24 +1,34 @@
-//! The physical layer of coopsim: units, shadowing, fading, reception, the medium and energy.
+//! The physical layer of coopsim: units, links, shadowing, fading, error rates, a node's receiver
+//! and energy. It knows nothing of frames' contents, or of who may send when.
 //!
 //! A part of the `coopsim` crate, which re-exports the items that are stable.
 
-mod chains;
 mod channel;
-pub mod covariance;
 mod energy;
+mod error_rate;
 mod fading;
-mod field;
-mod medium;
+mod links;
+mod node_id;
+mod path_loss;
 mod phy;
+mod receiver;
 mod reception;
+mod released;
 mod topology;
 mod units;
 
-pub use channel::{Channel, Links};
+pub use channel::{Channel, Shadowing};
 pub use energy::{EnergyLedger, PowerDraw, StateTimes};
+pub use error_rate::{Coded, ErrorModel, Uncoded};
 pub use fading::{Coherence, Fading, Modulation};
-pub use medium::{Fate, Hearing, Medium, Transmission};
-pub use phy::{Framing, Phy};
-pub use reception::{Decoder, Rate, Reception};
-pub use topology::{Link, NodeId, Placement, Position, Side, Topology};
-pub use units::{Bytes, Decibels, Joules, MegabitsPerSecond, Metres, Milliwatts};
+pub use links::Links;
+pub use node_id::NodeId;
+pub use path_loss::{LogDistance, PathLoss, Position};
+pub use phy::{Phy, Preset};
+pub use receiver::{
+    Checkpoint, Decoder, FadingReceiver, Outcome, Receiver, Reception, SinrReceiver,
+    ThresholdReceiver, Transmission,
+};
+pub use reception::{Decoding, ReceptionModel, SinrModel};
+pub use topology::{Link, Placement, Side, Topology};
+pub use units::{Bytes, Dbm, Decibels, Joules, MegabitsPerSecond, Metres, Milliwatts};

@@ -1,121 +1,129 @@
-//! Whether a radio decodes the frame that it follows.
+//! The settings of reception.
 
-use coopsim_engine::{Stream, Streams};
-use rand::RngExt;
-use rand_distr::Gamma;
+use std::sync::Arc;
 
-use crate::channel::PERFECT;
-use crate::fading::{Coherence, Fading, any_error};
-use crate::topology::Topology;
-use crate::units::{Bytes, Decibels};
-
-/// The mean symbol error rate is tabulated from this SNR up, in these steps, as it is needed.
-const TABLE_FROM: Decibels = Decibels(-40.0);
-const TABLE_STEP_DB: f64 = 0.05;
-const TABLE_STEPS: usize = 4800;
+use crate::error_rate::{ErrorModel, log_survival};
+use crate::fading::{Fading, gain_quadrature, least_snr};
+use crate::phy::Phy;
+use crate::topology::{Link, Topology};
+use crate::units::{Bytes, Decibels, MegabitsPerSecond};
 
 /// How frames are received.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Reception {
-    /// γ*: without `fading`, a data frame is decoded when its link's mean SNR is above this.
+#[derive(Clone)]
+pub struct ReceptionModel {
+    /// What decides whether a frame is decoded.
+    pub decoding: Decoding,
+    /// γ*: the mean SNR that a frame at the data rate needs.
     pub threshold: Decibels,
-    /// How much more noise headers and control frames bear than data does.
+    /// How much more noise and interference a frame at the control rate bears.
     pub control_gain: Decibels,
     /// A frame makes the medium busy for a node when its link's mean SNR is above this.
     pub carrier_sense: Decibels,
-    /// Decode by error rate, with interference, instead of by threshold.
-    pub fading: Option<Fading>,
     /// The probability of losing, for no modelled reason, a frame that would be decoded.
     pub loss_probability: f64,
 }
 
-/// How robustly a frame is sent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Rate {
-    /// As a payload.
-    Data,
-    /// As a header or a control frame.
-    Control,
+/// What decides whether a frame is decoded.
+#[derive(Clone)]
+pub enum Decoding {
+    /// Its link's mean SNR, and whether another sensed frame overlaps it.
+    Threshold,
+    /// The error rate of one modulation under fading and interference.
+    Fading(Fading, Arc<dyn ErrorModel>),
+    /// The rules of an 802.11 receiver, which use neither `control_gain` nor `carrier_sense`.
+    Sinr(SinrModel),
 }
 
-impl Reception {
-    /// The mean SNR above which a frame at `rate` is decoded.
-    #[inline]
-    pub fn threshold_at(&self, rate: Rate) -> Decibels {
-        match rate {
-            Rate::Data => self.threshold,
-            Rate::Control => self.threshold - self.control_gain,
+/// The settings of an 802.11 receiver. Its levels are given over the noise.
+#[derive(Clone)]
+pub struct SinrModel {
+    /// The least power at which it locks on to a frame.
+    pub detection: Decibels,
+    /// The total power at which the medium is busy, whatever is on it.
+    pub energy_detection: Decibels,
+    /// The Nakagami shape, if frames fade.
+    pub nakagami_m: Option<f64>,
+    /// The error rate of each bit rate.
+    pub errors: Arc<dyn ErrorModel>,
+}
+
+impl ReceptionModel {
+    /// How much more noise and interference a frame at `rate` bears than one at the data rate.
+    /// Between and beyond the two given rates, it goes by the logarithm of the rate.
+    pub fn gain(&self, phy: &Phy, rate: MegabitsPerSecond, has_payload: bool) -> Decibels {
+        if rate == phy.control_rate && (!has_payload || rate != phy.data_rate) {
+            return self.control_gain;
+        }
+        if rate == phy.data_rate {
+            return Decibels(0.0);
+        }
+        let slower = |rate: MegabitsPerSecond| Decibels::from_ratio(phy.data_rate.0 / rate.0);
+        if phy.control_rate < phy.data_rate {
+            Decibels(self.control_gain.0 * slower(rate).0 / slower(phy.control_rate).0)
+        } else {
+            slower(rate)
         }
     }
 
     /// Whether in `topology` every node senses every frame, and decodes it unless it collides.
     pub fn is_flawless(&self, topology: &Topology) -> bool {
         matches!(topology, Topology::Connected { hidden, .. } if hidden.is_empty())
-            && self.fading.is_none()
+            && matches!(self.decoding, Decoding::Threshold)
             && self.loss_probability == 0.0
-            && self.threshold < PERFECT
-            && self.carrier_sense < PERFECT
+            && self.threshold < Link::PERFECT.mean
+            && self.carrier_sense < Link::PERFECT.mean
+    }
+
+    /// The chance that a frame which nothing overlaps is decoded over a link with this mean `snr`.
+    pub fn chance_alone(
+        &self,
+        phy: &Phy,
+        size: Bytes,
+        rate: MegabitsPerSecond,
+        snr: Decibels,
+    ) -> f64 {
+        let gained = snr + self.gain(phy, rate, true);
+        match &self.decoding {
+            Decoding::Threshold => f64::from(gained > self.threshold),
+            Decoding::Fading(fading, _) => 1.0 - fading.frame_error_rate(gained, size),
+            Decoding::Sinr(model) => model.chance_alone(phy, size, rate, snr),
+        }
     }
 }
 
-/// The random part of reception.
-pub struct Decoder {
-    fading: Fading,
-    gain: Gamma<f64>,
-    control_noise: f64,
-    random: Stream,
-    log_error_rates: Vec<Option<f64>>,
-}
-
-impl Decoder {
-    /// A decoder, if `reception` has fading.
-    pub fn new(reception: &Reception, streams: Streams) -> Option<Self> {
-        reception.fading.map(|fading| Self {
-            fading,
-            gain: fading.power_gain(),
-            control_noise: 1.0 / reception.control_gain.ratio(),
-            random: streams.stream("fading", 0),
-            log_error_rates: vec![None; TABLE_STEPS + 1],
-        })
-    }
-
-    /// The power gain of one frame at one receiver.
-    pub fn fade(&mut self) -> f64 {
-        match self.fading.coherence {
-            Coherence::Frame => self.random.sample(self.gain),
-            Coherence::Symbol => 1.0,
+impl SinrModel {
+    /// As [`ReceptionModel::chance_alone`].
+    fn chance_alone(&self, phy: &Phy, size: Bytes, rate: MegabitsPerSecond, snr: Decibels) -> f64 {
+        let at = |gain: f64| {
+            let power = gain * snr.ratio();
+            if power < self.detection.ratio() {
+                0.0
+            } else {
+                self.survival(phy, size, rate, power)
+            }
+        };
+        match self.nakagami_m {
+            None => at(1.0),
+            Some(m) => gain_quadrature(m)
+                .into_iter()
+                .map(|(gain, weight)| weight * at(gain))
+                .sum(),
         }
     }
 
-    /// Whether `size` bytes arrive intact; `signal` and `interference` are multiples of the noise.
-    pub fn decodes(&mut self, signal: f64, interference: f64, size: Bytes, rate: Rate) -> bool {
-        let noise = if rate == Rate::Control {
-            self.control_noise
-        } else {
-            1.0
-        };
-        let sinr = signal / (noise + interference);
-        let symbol_error_rate = match self.fading.coherence {
-            Coherence::Frame => self.fading.modulation.symbol_error_rate(sinr),
-            Coherence::Symbol => self.tabulated_error_rate(sinr),
-        };
-        let error_rate = any_error(symbol_error_rate, self.fading.modulation.symbols(size));
-        self.random.random::<f64>() >= error_rate
+    /// The chance that header and body hold no error, at a constant `sinr`.
+    pub fn survival(&self, phy: &Phy, size: Bytes, rate: MegabitsPerSecond, sinr: f64) -> f64 {
+        let body = (phy.airtime(size, rate) - phy.header, rate);
+        let mut log = 0.0;
+        for (time, rate) in [phy.preset.signal_field(), body] {
+            let bit_error_rate = self.errors.bit_error_rate(sinr, rate);
+            log += log_survival(bit_error_rate, time.as_micros() * rate.0);
+        }
+        libm::exp(log)
     }
 
-    fn tabulated_error_rate(&mut self, sinr: f64) -> f64 {
-        let steps = (Decibels::from_ratio(sinr) - TABLE_FROM).0 / TABLE_STEP_DB;
-        let steps = steps.clamp(0.0, TABLE_STEPS as f64 - 1.0);
-        let [below, above] = [steps as usize, steps as usize + 1].map(|step| {
-            *self.log_error_rates[step].get_or_insert_with(|| {
-                let snr = TABLE_FROM + Decibels(step as f64 * TABLE_STEP_DB);
-                libm::log(
-                    self.fading
-                        .mean_symbol_error_rate(snr.ratio())
-                        .max(f64::MIN_POSITIVE),
-                )
-            })
-        });
-        libm::exp(below + steps.fract() * (above - below))
+    /// The least SNR at which a frame that does not fade is detected, and lost one time in ten.
+    pub fn threshold(&self, phy: &Phy, size: Bytes, rate: MegabitsPerSecond) -> Decibels {
+        least_snr(|snr| snr >= self.detection && self.survival(phy, size, rate, snr.ratio()) >= 0.9)
     }
 }

@@ -1,23 +1,11 @@
-//! Who the nodes are, and the statistics of the links between them.
+//! Where the nodes are, and the statistics of the links between them.
 
-use crate::units::{Decibels, Metres};
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
-/// A node's index. In a relayed network A is 0, B is 1 and the relays follow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct NodeId(pub u32);
-
-impl NodeId {
-    /// End node A.
-    pub const A: Self = Self(0);
-    /// End node B.
-    pub const B: Self = Self(1);
-
-    /// The index, for looking a node up in a list.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
+use crate::node_id::NodeId;
+use crate::path_loss::{PathLoss, Position};
+use crate::units::{Dbm, Decibels, Metres};
 
 /// The normal distribution of a link's mean SNR.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +17,16 @@ pub struct Link {
 }
 
 impl Link {
+    /// A link that nothing but an overlap can break. Its SNR is finite, so that powers can be summed.
+    pub const PERFECT: Self = Self::constant(Decibels(100.0));
+    /// No link at all.
+    pub const ABSENT: Self = Self::constant(Decibels(f64::NEG_INFINITY));
+
+    const fn constant(mean: Decibels) -> Self {
+        let deviation = Decibels(0.0);
+        Self { mean, deviation }
+    }
+
     /// (γ* − μ)/σ: the link decodes when its standard normal value is above this.
     pub fn standard_threshold(self, threshold: Decibels) -> f64 {
         if self.deviation.0 > 0.0 {
@@ -41,74 +39,77 @@ impl Link {
     }
 }
 
-/// The links from one end node to every relay.
+/// The links from one end node to every node of a row.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Side {
-    /// One per relay.
+    /// One per node of the row.
     pub links: Vec<Link>,
     /// Links i and j correlate as this to the power |i − j|.
     pub correlation: f64,
 }
 
-/// A point in the plane.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Position(pub Metres, pub Metres);
-
-impl Position {
-    /// The distance to `other`.
-    pub fn distance(self, other: Self) -> Metres {
-        Metres(libm::hypot(self.0.0 - other.0.0, self.1.0 - other.1.0))
-    }
-}
-
 /// Nodes with positions, in a spatially correlated shadowing field.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone)]
 pub struct Placement {
-    /// One per node.
-    pub positions: Vec<Position>,
-    /// The mean SNR at one metre, which also holds for anything closer.
-    pub snr_at_one_metre: Decibels,
-    /// Power falls as distance to this power.
-    pub path_loss_exponent: f64,
-    /// σ of every link.
+    /// One per node. A node without one has only its `measured` links.
+    pub positions: Vec<Option<Position>>,
+    /// What each node radiates.
+    pub transmit_powers: Vec<Dbm>,
+    /// The noise at every receiver.
+    pub noise: Dbm,
+    /// The mean loss between two positions.
+    pub path_loss: Arc<dyn PathLoss>,
+    /// Losses that replace distance and shadowing, with the lower node first.
+    pub measured: BTreeMap<(NodeId, NodeId), Decibels>,
+    /// σ of every other link.
     pub deviation: Decibels,
     /// d_c; zero makes nodes at different positions independent.
     pub correlation_distance: Metres,
+    /// The share of the shadowing's variance that is independent from link to link.
+    pub independent_share: f64,
 }
 
 impl Placement {
-    /// The link between nodes `a` and `b`.
-    pub fn link(&self, a: usize, b: usize) -> Link {
-        let distance = self.positions[a].distance(self.positions[b]).0.max(1.0);
-        let loss = Decibels(self.path_loss_exponent * Decibels::from_ratio(distance).0);
-        Link {
-            mean: self.snr_at_one_metre - loss,
-            deviation: self.deviation,
+    /// The link from node `from` to node `to`.
+    pub fn link(&self, from: usize, to: usize) -> Link {
+        let (low, high) = (from.min(to), from.max(to));
+        let lossless = self.transmit_powers[from] - self.noise;
+        if let Some(&loss) = self
+            .measured
+            .get(&(NodeId(low as u32), NodeId(high as u32)))
+        {
+            return Link::constant(lossless - loss);
+        }
+        match (self.positions[low], self.positions[high]) {
+            (Some(a), Some(b)) => Link {
+                mean: lossless - self.path_loss.loss(a, b),
+                deviation: self.deviation,
+            },
+            _ => Link::ABSENT,
         }
     }
 
     /// k(a, b) = exp(−d(a, b)/d_c).
     pub fn kernel(&self, a: usize, b: usize) -> f64 {
-        let distance = self.positions[a].distance(self.positions[b]).0;
-        if distance == 0.0 {
-            1.0
-        } else {
-            libm::exp(-distance / self.correlation_distance.0)
+        match (self.positions[a], self.positions[b]) {
+            (Some(a), Some(b)) if a == b => 1.0,
+            (Some(a), Some(b)) => libm::exp(-a.distance(b).0 / self.correlation_distance.0),
+            _ if a == b => 1.0,
+            _ => 0.0,
         }
     }
 }
 
 /// The nodes and their links.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone)]
 pub enum Topology {
-    /// The paper's network. The relays form a cluster and always hear each other.
-    Relayed {
-        /// Between A and B.
+    /// Two end nodes, 0 and 1, and a row of nodes that always hear each other. The links are given
+    /// as SNRs.
+    Row {
+        /// Between the end nodes.
         direct: Link,
-        /// Between A and the relays.
-        a_side: Side,
-        /// Between B and the relays.
-        b_side: Side,
+        /// Between each end node and the row.
+        sides: [Side; 2],
     },
     /// Nodes with positions.
     Placed(Placement),
@@ -125,9 +126,37 @@ impl Topology {
     /// How many nodes there are.
     pub fn nodes(&self) -> usize {
         match self {
-            Self::Relayed { a_side, .. } => a_side.links.len() + 2,
+            Self::Row { sides, .. } => sides[0].links.len() + 2,
             Self::Placed(placement) => placement.positions.len(),
             Self::Connected { nodes, .. } => *nodes,
+        }
+    }
+
+    /// The link from one node to another.
+    pub fn link(&self, from: NodeId, to: NodeId) -> Link {
+        let (low, high) = (from.min(to).index(), from.max(to).index());
+        match self {
+            Self::Row { direct, .. } if high < 2 => *direct,
+            Self::Row { sides, .. } if low < 2 => sides[low].links[high - 2],
+            Self::Placed(placement) => placement.link(from.index(), to.index()),
+            Self::Connected { hidden, .. }
+                if hidden.contains(&(from, to)) || hidden.contains(&(to, from)) =>
+            {
+                Link::ABSENT
+            }
+            Self::Row { .. } | Self::Connected { .. } => Link::PERFECT,
+        }
+    }
+
+    /// Whether any link is shadowed.
+    pub fn has_shadowing(&self) -> bool {
+        match self {
+            Self::Row { direct, sides } => {
+                let mut links = sides.iter().flat_map(|side| &side.links).chain([direct]);
+                links.any(|link| link.deviation.0 > 0.0)
+            }
+            Self::Placed(placement) => placement.deviation.0 > 0.0,
+            Self::Connected { .. } => false,
         }
     }
 }

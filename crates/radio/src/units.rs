@@ -35,6 +35,17 @@ impl Sub for Decibels {
     }
 }
 
+/// A radiated or received power, in decibels over a milliwatt.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Dbm(pub f64);
+
+impl Sub for Dbm {
+    type Output = Decibels;
+    fn sub(self, other: Self) -> Decibels {
+        Decibels(self.0 - other.0)
+    }
+}
+
 /// Electrical power.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Milliwatts(pub f64);
@@ -59,12 +70,11 @@ pub struct MegabitsPerSecond(pub f64);
 pub struct Metres(pub f64);
 
 /// A size.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Bytes(pub u32);
 
 impl Bytes {
     /// The size in bits.
-    #[inline]
     pub fn bits(self) -> u64 {
         u64::from(self.0) * 8
     }
@@ -72,8 +82,7 @@ impl Bytes {
 
 impl Add for Bytes {
     type Output = Self;
-    #[inline]
     fn add(self, other: Self) -> Self {
-        Self(self.0 + other.0)
+        Self(self.0.saturating_add(other.0))
     }
 }

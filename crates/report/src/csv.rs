@@ -1,10 +1,13 @@
 //! Results as CSV, one row per point.
 
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
-use coopsim_analytics::{Metric, PointResult, Results, Verdict};
+use coopsim_analytics::{FlowResult, PointResult, Results, Verdict};
+use coopsim_network::Metric;
 use serde_json::Value;
 
+use crate::selection::{flow_names, shows_flows, with_own_metrics};
 use crate::words;
 
 /// Writes rows, keeping the kind of an I/O error so that a closed pipe is recognised.
@@ -65,7 +68,7 @@ pub fn write(out: impl Write, results: &Results, verdict: Option<&Verdict>) -> i
         ));
     }
     let is_simulated = points.iter().any(|point| point.simulated.is_some());
-    for &metric in Metric::ALL {
+    for metric in with_own_metrics(Metric::ALL, points) {
         let mut add = |suffix: &str, always: bool, of: fn(&PointResult, Metric) -> Option<f64>| {
             if always || points.iter().any(|point| of(point, metric).is_some()) {
                 columns.push((
@@ -117,9 +120,72 @@ pub fn write(out: impl Write, results: &Results, verdict: Option<&Verdict>) -> i
         "threshold_db".into(),
         Box::new(|point| number(Some(point.threshold_db))),
     ));
-    let header = columns.iter().map(|(name, _)| name.clone()).collect();
-    let rows = points
-        .iter()
-        .map(|point| columns.iter().map(|(_, cell)| cell(point)).collect());
-    write_rows(out, [header].into_iter().chain(rows))
+    let mut header: Vec<_> = columns.iter().map(|(name, _)| name.clone()).collect();
+    let flows = if shows_flows(results) {
+        all_flows(points)
+    } else {
+        Vec::new()
+    };
+    for flow in &flows {
+        header.extend(flow_headings().map(|heading| text(&format!("{flow}.{heading}"))));
+    }
+    let row = |point: &PointResult| {
+        let mut row: Vec<_> = columns.iter().map(|(_, cell)| cell(point)).collect();
+        let own: HashMap<_, _> = flow_names(point).into_iter().zip(&point.flows).collect();
+        for flow in &flows {
+            row.extend(flow_cells(own.get(flow).copied()));
+        }
+        row
+    };
+    write_rows(out, [header].into_iter().chain(points.iter().map(row)))
+}
+
+/// One row per point and flow.
+pub(crate) fn flows(results: &Results) -> Vec<u8> {
+    let keys = results
+        .points
+        .first()
+        .into_iter()
+        .flat_map(|point| point.parameters.keys());
+    let header = keys
+        .map(|key| text(key))
+        .chain(["from", "to", "via"].map(String::from));
+    let mut rows = vec![header.chain(flow_headings()).collect()];
+    for point in &results.points {
+        for flow in &point.flows {
+            let names = [&flow.from, &flow.to, &flow.via.join(" ")].map(|name| text(name));
+            let labels = point.parameters.values().map(value).chain(names);
+            rows.push(labels.chain(flow_cells(Some(flow))).collect());
+        }
+    }
+    to_bytes(rows)
+}
+
+pub(crate) fn to_bytes(rows: Vec<Vec<String>>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    write_rows(&mut bytes, rows).expect("memory takes any row");
+    bytes
+}
+
+/// The names of the flows of all `points`, in the order in which they first appear.
+fn all_flows(points: &[PointResult]) -> Vec<String> {
+    let mut seen = HashSet::new();
+    let names = points.iter().flat_map(flow_names);
+    names.filter(|name| seen.insert(name.clone())).collect()
+}
+
+fn flow_headings() -> impl Iterator<Item = String> {
+    let both = |metric: Metric| [metric.name().into(), format!("{}_ci95", metric.name())];
+    FlowResult::METRICS.into_iter().flat_map(both)
+}
+
+fn flow_cells(flow: Option<&FlowResult>) -> impl Iterator<Item = String> {
+    FlowResult::METRICS.into_iter().flat_map(move |metric| {
+        let estimate = flow.and_then(|flow| flow.estimate(metric));
+        [
+            estimate.map(|one| one.mean),
+            estimate.and_then(|one| one.ci95),
+        ]
+        .map(number)
+    })
 }

@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use coopsim_analytics::{Results, Verdict};
 use serde_json::{Value, json};
 
-use crate::figure::Figure;
+use crate::figure::{self, Figure};
+use crate::selection::shows_flows;
 use crate::words::{self, plain};
-use crate::{table, template};
+use crate::{csv, map, table, template};
 
 /// The name of the page, which is the last of the [`files`].
 pub const INDEX: &str = "index.html";
@@ -27,15 +28,28 @@ pub fn files(studies: &[(String, Results)], level: f64) -> Vec<(String, Vec<u8>)
             String::new()
         };
         let mut figures = Vec::new();
-        for figure in Figure::all(results) {
-            let plain_stem = format!("{prefix}{}", figure.metric.name());
+        if let Some((svg, caption)) = map::draw(results) {
+            let stem = format!("{prefix}map");
+            stems.insert(stem.clone());
+            figures.push(json!({ "svg": svg, "caption": caption, "stem": stem }));
+            files.push((format!("{stem}.csv"), map::csv(results)));
+            files.push((format!("{stem}.svg"), svg.into_bytes()));
+        }
+        if shows_flows(results) {
+            stems.insert(format!("{prefix}flows"));
+            files.push((format!("{prefix}flows.csv"), csv::flows(results)));
+        }
+        let flows = figure::points_per_flow(results);
+        for figure in Figure::all(results, &flows) {
+            let of_flows = if figure.per_flow { "-per-flow" } else { "" };
+            let plain_stem = format!("{prefix}{}{of_flows}", figure.metric.name());
             let numbered = (2..).map(|number| format!("{plain_stem}-{number}"));
             let stem = [plain_stem.clone()]
                 .into_iter()
                 .chain(numbered)
                 .find(|stem| stems.insert(stem.clone()));
-            let (stem, svg) = (stem.unwrap_or_default(), figure.svg());
-            figures.push(json!({ "svg": svg, "caption": figure.caption(), "stem": stem }));
+            let (stem, svg) = (stem.unwrap_or_default(), figure::svg(&figure));
+            figures.push(json!({ "svg": svg, "caption": figure::caption(&figure), "stem": stem }));
             files.push((format!("{stem}.csv"), figure.csv()));
             files.push((format!("{stem}.svg"), svg.into_bytes()));
         }

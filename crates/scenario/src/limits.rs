@@ -10,8 +10,12 @@ pub const NESTING: usize = 16;
 pub const RELAYS: u32 = 20_000;
 /// Stations of plain DCF.
 pub const STATIONS: u32 = 1000;
-/// Placed relays or stations; a draw of their links costs the cube of their number.
+/// Placed nodes whose shadowing changes; a draw of their links costs the cube of their number.
 pub const PLACED_NODES: usize = 200;
+/// Named nodes, whose shadowing is then drawn once per deployment.
+pub const NODES: usize = 1000;
+/// Flows of one network.
+pub const FLOWS: usize = 2000;
 /// Points of a sweep.
 pub const SWEEP_POINTS: usize = 100_000;
 /// Nodes over all points of a sweep, for each has its own results.

@@ -4,21 +4,25 @@ use std::path::Path;
 
 use crate::document::{self, Document};
 use crate::error::{Place, Problem, ScenarioError, shortened};
-use crate::protocols::Protocols;
+use crate::registry::Registry;
 use crate::scenario::{Scenario, check_version};
 use crate::{overrides, schema, text};
 
-/// Loads scenarios, with keys overridden or protocols added.
-#[derive(Clone, Debug, Default)]
+/// Loads scenarios, with keys overridden.
+#[derive(Clone, Debug)]
 pub struct Loader {
-    protocols: Protocols,
+    registry: Registry,
     assignments: Vec<String>,
 }
 
 impl Loader {
-    /// Lets scenarios name any of `protocols`.
-    pub fn protocols(self, protocols: Protocols) -> Self {
-        Self { protocols, ..self }
+    /// A loader of scenarios that may name anything in `registry`.
+    pub fn new(registry: Registry) -> Self {
+        let assignments = Vec::new();
+        Self {
+            registry,
+            assignments,
+        }
     }
 
     /// Overrides a key, as `--set key.path=value` does.
@@ -51,7 +55,7 @@ impl Loader {
         })?;
         let (document, schema) = (
             Document { name, text, spans },
-            schema::schema(&self.protocols),
+            schema::schema(&self.registry),
         );
         let blame = |problem: Problem, assignment: &str| {
             problem
@@ -68,7 +72,7 @@ impl Loader {
                 assignment,
             ));
         }
-        Scenario::check(given, &schema, &self.protocols).map_err(|problems| {
+        Scenario::check(given, &schema, &self.registry).map_err(|problems| {
             let report = |problem: Problem| match assigned
                 .iter()
                 .rfind(|(path, _)| problem.path.starts_with(path))

@@ -9,7 +9,8 @@ use crate::schema;
 use crate::shape::Shape;
 
 /// Keys of which a scenario may give only one, so that setting either replaces the other.
-const RIVALS: [[&str; 2]; 2] = [
+const RIVALS: [[&str; 2]; 3] = [
+    ["layout.spacing_m", "layout.area_m"],
     ["run.rounds", "run.duration_s"],
     ["reception.threshold_db", "reception.target_error_rate"],
 ];

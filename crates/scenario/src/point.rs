@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use coopsim_analytics::{Layout, Length, Method, Metric};
-use coopsim_protocol::{Builtin, NetworkSpec, Protocol};
+use coopsim_network::{Description, Layout, Metric, Protocol};
 use serde_json::{Map, Value};
+
+use crate::settings::Method;
 
 /// A network, and how to study it.
 #[non_exhaustive]
@@ -12,16 +13,18 @@ pub struct Point {
     /// The swept keys and their values here.
     pub parameters: Map<String, Value>,
     /// The network.
-    pub spec: NetworkSpec,
+    pub network: Arc<Description>,
+    /// Whether the scenario names its nodes, by `nodes` or `layout`.
+    pub has_named_nodes: bool,
     /// Makes its nodes.
     pub protocol: Arc<dyn Protocol>,
-    /// Which protocol that is, unless it comes from another crate.
-    pub builtin: Option<Builtin>,
+    /// That protocol's name.
+    pub protocol_name: String,
+    /// Its options, with their defaults.
+    pub protocol_options: Map<String, Value>,
     /// The root of all random streams.
     pub seed: u64,
-    /// How long the run is; with `precision`, at most.
-    pub length: Length,
-    /// How it is cut into replications.
+    /// How the run is cut into replications.
     pub layout: Layout,
     /// When it may stop early.
     pub precision: Option<Precision>,
@@ -29,6 +32,8 @@ pub struct Point {
     pub method: Method,
     /// What is allowed, but probably not meant.
     pub warnings: Vec<String>,
+    /// What is said once about the scenario, and casts no doubt on the point.
+    pub advice: Option<String>,
 }
 
 /// How tight some intervals must be.

@@ -1,20 +1,18 @@
 //! A scenario of which every point has been checked.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
-use coopsim_protocol::Family;
-use coopsim_radio::Topology;
+use coopsim_network::Family;
+use coopsim_radio::{Decoding, Topology};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::echo::{Echo, keys_read};
-use crate::error::{Problem, ScenarioError};
+use crate::error::Problem;
 use crate::key_path::{KeyPath, visit_leaves};
 use crate::limits::{FORMAT_VERSION, SWEEP_NODES, SWEEP_VALUES};
-use crate::loader::Loader;
 use crate::point::Point;
-use crate::protocols::Protocols;
+use crate::registry::Registry;
 use crate::resolve::{self, Effort};
 use crate::settings::{FigureSettings, PlanSettings, Settings};
 use crate::shape::Shape;
@@ -34,31 +32,14 @@ pub struct Scenario {
     network: Value,
     resolved: Value,
     axes: Vec<Axis>,
-    protocols: Protocols,
+    registry: Registry,
     warnings: Vec<String>,
 }
 
 impl Scenario {
-    /// Loads the file at `path`. A [`Loader`] can also override keys and add protocols.
-    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, ScenarioError> {
-        Loader::default().file(path)
-    }
-
-    /// Loads a scenario from its text.
-    pub fn from_json(text: &str) -> Result<Self, ScenarioError> {
-        Loader::default().text("scenario", text)
-    }
-
-    /// This scenario with keys overridden, as by `--set key.path=value`.
-    pub fn with(
-        &self,
-        assignments: impl IntoIterator<Item = impl Into<String>>,
-    ) -> Result<Self, ScenarioError> {
-        let loader = assignments.into_iter().fold(
-            Loader::default().protocols(self.protocols.clone()),
-            Loader::set,
-        );
-        loader.text("scenario", &self.given.to_string())
+    /// The scenario as it was written, after any overrides.
+    pub fn given(&self) -> &Value {
+        &self.given
     }
 
     /// The scenario with its defaults filled in. It runs to the same points.
@@ -81,13 +62,12 @@ impl Scenario {
         &self.warnings
     }
 
-    #[doc(hidden)]
+    /// Its `plan` section.
     pub fn plan(&self) -> PlanSettings {
         PlanSettings::deserialize(&self.given["plan"]).unwrap_or_default()
     }
 
     /// Point number `index`, counted from 0.
-    #[doc(hidden)]
     pub fn point(&self, index: usize) -> Point {
         self.resolve(index, Effort::Full)
             .expect("every point has been checked")
@@ -95,7 +75,6 @@ impl Scenario {
     }
 
     /// Point number `index` without a derived γ*, which is enough to lay out its run.
-    #[doc(hidden)]
     pub fn outline(&self, index: usize) -> Point {
         self.resolve(index, Effort::CheckOnly)
             .expect("every point has been checked")
@@ -103,7 +82,6 @@ impl Scenario {
     }
 
     /// Point number `index` as a scenario of its own, with its defaults filled in.
-    #[doc(hidden)]
     pub fn resolved_point(&self, index: usize) -> Value {
         let (_, settings) = self
             .resolve(index, Effort::CheckOnly)
@@ -120,7 +98,7 @@ impl Scenario {
     pub(crate) fn check(
         mut given: Value,
         schema: &Value,
-        protocols: &Protocols,
+        registry: &Registry,
     ) -> Result<Self, Vec<Problem>> {
         check_version(&given).map_err(|problem| vec![problem])?;
         let mut shape = Shape::new(schema);
@@ -131,13 +109,13 @@ impl Scenario {
         STUDY_KEYS
             .iter()
             .for_each(|key| KeyPath::parse(key).remove(&mut network));
-        let (protocols, warnings) = (protocols.clone(), Vec::new());
+        let (registry, warnings) = (registry.clone(), Vec::new());
         let mut scenario = Self {
             given,
             network,
             resolved: Value::Null,
             axes,
-            protocols,
+            registry,
             warnings,
         };
         scenario
@@ -159,7 +137,7 @@ impl Scenario {
         let mut settings = Settings::deserialize(network).map_err(|error| {
             Problem::with("sweep", format!("leaves the scenario incomplete: {error}"))
         })?;
-        let point = resolve::point(&mut settings, &self.protocols, effort)?;
+        let point = resolve::point(&mut settings, &self.registry, effort)?;
         Ok((
             Point {
                 parameters,
@@ -189,20 +167,24 @@ impl Scenario {
         let mut setup = Setup {
             has_stations: true,
             is_placed: true,
+            has_named_nodes: true,
+            uses_sinr: true,
         };
         for index in 0..self.point_count() {
             let (point, settings) = self
                 .resolve(index, Effort::CheckOnly)
                 .map_err(|problem| self.at_point(problem, index))?;
-            nodes += point.spec.topology.nodes();
+            nodes += point.network.node_count();
             if nodes > SWEEP_NODES {
                 return Err(too_large(format!("more than {SWEEP_NODES} nodes")));
             }
             setup.has_stations &= point.protocol.family() != Family::Relayed;
-            setup.is_placed &= matches!(point.spec.topology, Topology::Placed(_));
+            setup.is_placed &= matches!(point.network.topology, Topology::Placed(_));
+            setup.uses_sinr &= matches!(point.network.reception.decoding, Decoding::Sinr(_));
+            setup.has_named_nodes &= point.has_named_nodes;
             echo.add(&keys_read(&settings));
             let room = MOST_WARNINGS.saturating_sub(warnings.len());
-            warnings.extend(point.warnings.into_iter().take(room));
+            warnings.extend(point.warnings.into_iter().chain(point.advice).take(room));
         }
         let mut written: Vec<_> = self.axes.iter().map(|axis| axis.path.clone()).collect();
         visit_leaves(&self.network, &mut |path, _| written.push(path.clone()));
@@ -253,6 +235,7 @@ impl Scenario {
                 };
                 // A key that is set but not swept is fine: `--set` may have fixed it.
                 if !swept.contains(&key.as_str())
+                    && !(figure.per_flow && key == "flow")
                     && KeyPath::parse(key).get(&self.network).is_none()
                 {
                     let help = if swept.is_empty() {

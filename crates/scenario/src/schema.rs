@@ -2,19 +2,20 @@
 
 use std::sync::LazyLock;
 
+use coopsim_network::Metric;
 use schemars::Schema;
 use schemars::generate::SchemaSettings;
 use schemars::transform::RecursiveTransform;
 use serde_json::Value;
 
 use crate::key_path::KeyPath;
-use crate::protocols::Protocols;
+use crate::registry::{BUILT_IN_ERRORS, LOG_DISTANCE, Registry, SATURATED};
 use crate::settings::Settings;
 
 static ANYTHING: Value = Value::Bool(true);
 
-/// The JSON Schema of a scenario that may name any of `protocols`.
-pub fn schema(protocols: &Protocols) -> Value {
+/// The JSON Schema of a scenario that may name anything in `registry`.
+pub fn schema(registry: &Registry) -> Value {
     static DERIVED: LazyLock<Value> = LazyLock::new(|| {
         let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
         let settings = settings.with_transform(RecursiveTransform(simplify));
@@ -24,7 +25,32 @@ pub fn schema(protocols: &Protocols) -> Value {
             .to_value()
     });
     let mut schema = DERIVED.clone();
-    schema["properties"]["protocol"]["enum"] = protocols.names().collect();
+    let mut allow = |keys: &[&str], words: Vec<&str>| {
+        for key in keys {
+            let pointer = format!("/properties/{}", key.replace('.', "/properties/"));
+            let pointer = pointer.replace("[]", "/items");
+            let key = schema.pointer_mut(&pointer).expect("the key exists");
+            key["enum"] = words.iter().copied().collect();
+        }
+    };
+    let besides = |own: &'static str, added: Vec<_>| [vec![own], added].concat();
+    allow(&["protocol"], registry.protocols.names().collect());
+    allow(
+        &["placement.path_loss"],
+        besides(LOG_DISTANCE, registry.path_losses.names().collect()),
+    );
+    allow(
+        &["reception.error_model"],
+        besides(BUILT_IN_ERRORS, registry.error_models.names().collect()),
+    );
+    allow(
+        &["traffic.arrivals", "traffic.flows[].arrivals"],
+        besides(SATURATED, registry.traffic.names().collect()),
+    );
+    allow(
+        &["run.precision_metrics[]", "report.figures[].metric"],
+        registry.metrics().into_iter().map(Metric::name).collect(),
+    );
     schema
 }
 

@@ -16,6 +16,8 @@ enum Weight {
 pub(crate) struct Setup {
     pub(crate) has_stations: bool,
     pub(crate) is_placed: bool,
+    pub(crate) has_named_nodes: bool,
+    pub(crate) uses_sinr: bool,
 }
 
 /// The warning about the unused key at `path`, or the error.
@@ -34,12 +36,38 @@ fn explain(
     Setup {
         has_stations,
         is_placed,
+        has_named_nodes,
+        uses_sinr,
     }: Setup,
 ) -> (Weight, &'static str) {
     use Weight::{Error, Warning};
     let segment = |depth: usize| path.segments().get(depth).map_or("", String::as_str);
     match (segment(0), segment(1)) {
         ("protocol_options", _) => (Error, "the built-in protocols have no options"),
+        ("stations" | "relays", _) | ("placement", "stations_m" | "a_m" | "b_m" | "relays_m")
+            if has_named_nodes =>
+        {
+            (Error, "`nodes` or `layout` gives the nodes")
+        }
+        ("layout", "seed") => (Warning, "only a random layout draws anything"),
+        ("links", _) => (
+            Error,
+            "links are between the named nodes of `nodes` or `layout`",
+        ),
+        ("placement", "path_loss_options") | ("reception", "error_model_options") => {
+            (Error, "the built-in model has no options")
+        }
+        ("traffic", "arrivals_options") => (Warning, "no flow's model has options"),
+        ("channel", "coherence_time_ms") if is_placed || !has_stations => {
+            (Warning, "`channel.shadowing` is not timed")
+        }
+        ("channel", "time_correlation") if is_placed || !has_stations => {
+            (Warning, "`channel.shadowing` is not exchange")
+        }
+        ("run", "deployments") => (Warning, "`channel.shadowing` is not fixed"),
+        ("placement", "reference_loss_db" | "path_loss_exponent") if is_placed => {
+            (Warning, "`placement.path_loss` names another model")
+        }
         ("stations", _) | ("placement", "stations_m") | ("traffic", "flows") => (
             Error,
             "this protocol has the end nodes A and B and `relays`, not stations",
@@ -55,17 +83,23 @@ fn explain(
         ),
         ("placement", key) if key != "relays_m" => (Error, "no node has a position"),
         ("traffic", "packets_per_s" | "queue_packets") => {
-            (Warning, "`traffic.arrivals` is not poisson")
+            (Warning, "the flows that it is for are saturated")
         }
         ("channel" | "reception", _) if has_stations && !is_placed => {
             (Warning, "stations without positions have perfect links")
         }
-        ("relays" | "channel" | "placement", _) => (Warning, "arq uses no relays"),
+        ("relays" | "channel" | "placement", _) => (Warning, "this protocol uses no relays"),
+        ("reception", "detection_dbm" | "energy_detection_dbm") => {
+            (Warning, "`reception.model` is not sinr")
+        }
+        ("reception", "error_model") => (Warning, "the threshold `model` draws no errors"),
+        ("reception", _) if uses_sinr => (Warning, "the sinr `model` does not use it"),
         ("reception", "modulation" | "nakagami_m" | "coherence") => (
             Warning,
             "it needs `reception.target_error_rate`, or the fading `model`",
         ),
         ("reception", _) | ("mac", "eifs_us") => (Warning, "it needs the standard `rules`"),
+        ("mac", "max_long_attempts") => (Warning, "it needs stations and `mac.rts`"),
         ("run", _) => (Warning, "`run.precision` is not set"),
         ("theory", _) => (
             Warning,

@@ -1,30 +1,34 @@
 //! Observes one replication's records.
 
 use coopsim_engine::Instant;
-use coopsim_protocol::{Event, FrameKind, NetworkSpec, Record};
-use coopsim_radio::{EnergyLedger, Fate, NodeId, PowerDraw};
-use hdrhistogram::Histogram;
+use coopsim_network::{
+    Description, DropReason, Event, FrameKind, Layout, Metric, Record, Statistic,
+};
+use coopsim_radio::{EnergyLedger, NodeId, Outcome, PowerDraw};
 
-use super::layout::Layout;
-use super::tally::{DELAY_QUANTILES, NodeTally, Tally};
+use super::delays::{Resolution, SectionDelays};
+use super::tally::{FlowTally, NodeTally, Tally};
 
-const DELAY_DIGITS: u8 = 3;
-const PICOS_PER_NANO: u64 = 1000;
+/// What has become of packets.
+#[derive(Clone, Copy, Default)]
+struct Packets {
+    bits: u64,
+    delivered: u64,
+    /// Falls when a packet that was given up arrives after all.
+    dropped: i64,
+}
 
 /// Counts since the start of the current batch.
 #[derive(Default)]
 struct Batch {
-    bits: u64,
-    direct_frames: u64,
-    direct_failures: u64,
+    packets: Packets,
+    data_frames: u64,
+    data_failures: u64,
     requests: u64,
-    outages: u64,
-    active_relays: u64,
-    accesses: u64,
+    unanswered_requests: u64,
+    responders: u64,
+    attempts: u64,
     collisions: u64,
-    delivered: u64,
-    /// Falls when a relay delivers a packet that its source gave up.
-    dropped: i64,
 }
 
 /// Where the current batch or section began.
@@ -39,6 +43,8 @@ struct Mark {
 struct NodeSection {
     bits: u64,
     energy_before_uj: f64,
+    /// Whether its last frame was an attempt to take the medium, and not an answer.
+    is_attempting: bool,
 }
 
 /// Builds the [`Tally`] of one replication, from a running network or from a trace alike.
@@ -50,53 +56,49 @@ pub struct Collector {
     start: Instant,
     now: Instant,
     batch: Batch,
+    /// The protocol's own metrics, each with the batch's sum and count.
+    own: Vec<(Metric, f64, f64)>,
     batch_mark: Mark,
     energy_before_uj: f64,
     section_mark: Mark,
     nodes: Vec<NodeSection>,
-    delays_ns: Histogram<u64>,
-    delay_sum_ps: u128,
-    active_counts: Vec<u64>,
+    flows: Vec<(Packets, SectionDelays)>,
+    delays: SectionDelays,
+    responder_counts: Vec<u64>,
 }
 
 impl Collector {
     /// A collector that measures from `start`, when `backlog` undelivered packets already wait.
-    pub fn new(spec: &NetworkSpec, layout: Layout, start: Instant, backlog: u64) -> Self {
-        let nodes = spec.topology.nodes();
-        let mut delays_ns = Histogram::new_with_bounds(16, 1 << 16, DELAY_DIGITS)
-            .expect("the bounds and digits are valid");
-        delays_ns.auto(true);
+    pub fn new(network: &Description, layout: Layout, start: Instant, backlog: u64) -> Self {
+        let nodes = network.node_count();
+        let mark = |ends| Mark { at: start, ends };
+        let flow = |_| (Packets::default(), SectionDelays::new(Resolution::Coarse));
         Self {
             layout,
-            power: spec.power,
+            power: network.power,
             ledger: EnergyLedger::new(nodes, start),
             tally: Tally {
                 replications: 1,
                 offered: backlog,
                 nodes: vec![NodeTally::default(); nodes],
+                flows: vec![FlowTally::default(); network.flows.len()],
                 ..Tally::default()
             },
             start,
             now: start,
             batch: Batch::default(),
-            batch_mark: Mark {
-                at: start,
-                ends: layout.batch,
-            },
+            own: network.metrics.iter().map(|&own| (own, 0.0, 0.0)).collect(),
+            batch_mark: mark(layout.batch),
             energy_before_uj: 0.0,
-            section_mark: Mark {
-                at: start,
-                ends: layout.section,
-            },
+            section_mark: mark(layout.section),
             nodes: vec![NodeSection::default(); nodes],
-            delays_ns,
-            delay_sum_ps: 0,
-            active_counts: vec![0; nodes],
+            flows: network.flows.iter().map(flow).collect(),
+            delays: SectionDelays::new(Resolution::Fine),
+            responder_counts: vec![0; nodes],
         }
     }
 
     /// How far the replication has come, in the layout's unit.
-    #[inline]
     pub fn progress(&self) -> u64 {
         self.layout
             .progress(self.tally.rounds, self.now.since(self.start))
@@ -104,7 +106,9 @@ impl Collector {
 
     /// Takes in the records of the next round, which ends at `end`.
     pub fn observe(&mut self, records: &[Record], end: Instant) {
-        records.iter().for_each(|record| self.count(record));
+        for record in records {
+            self.count(record);
+        }
         self.tally.rounds += 1;
         self.now = end;
         if self.progress() >= self.batch_mark.ends {
@@ -125,69 +129,86 @@ impl Collector {
             node.receive_s = times.receive.as_secs();
             node.idle_s = times.idle.as_secs();
         }
-        let counts = (0..)
-            .zip(self.active_counts)
-            .filter(|(_, requests)| *requests > 0);
+        let counts = (0..).zip(self.responder_counts);
         Tally {
-            active_counts: counts.collect(),
+            responder_counts: counts.filter(|(_, requests)| *requests > 0).collect(),
             ..self.tally
         }
     }
 
-    #[inline]
     fn count(&mut self, record: &Record) {
-        let batch = &mut self.batch;
+        let (batch, node) = (&mut self.batch, record.node);
         match record.event {
             Event::Frame(ref frame) => {
                 self.ledger
-                    .sent(record.node, record.at, frame.end, frame.sensed_by_all);
-                batch.accesses += u64::from(frame.contended);
+                    .sent(node, record.at, frame.end, frame.sensed_by_all);
+                let is_attempt = frame.contended || frame.begins_exchange;
+                self.nodes[node.index()].is_attempting = is_attempt;
+                batch.attempts += u64::from(is_attempt);
             }
-            Event::Sensed { end, .. } => self.ledger.sensed(record.node, record.at, end),
+            Event::Sensed { end, .. } => self.ledger.sensed(node, record.at, end),
             Event::Reception {
                 kind: FrameKind::Data,
                 addressed: true,
-                fate,
+                outcome,
                 ..
             } => {
-                batch.direct_frames += u64::from(fate != Fate::Collided);
-                batch.direct_failures += u64::from(matches!(fate, Fate::Weak | Fate::Lost));
+                batch.data_frames += u64::from(outcome != Outcome::Collided);
+                batch.data_failures += u64::from(matches!(outcome, Outcome::Weak | Outcome::Lost));
             }
-            Event::Collision {
-                kind: FrameKind::Data | FrameKind::Rts | FrameKind::Coded | FrameKind::Forward,
-                ..
-            } => batch.collisions += 1,
-            Event::RelaysActive { count } => {
+            Event::Collision { .. } => {
+                batch.collisions += u64::from(self.nodes[node.index()].is_attempting);
+            }
+            Event::Request { responders } => {
                 batch.requests += 1;
-                batch.outages += u64::from(count == 0);
-                batch.active_relays += u64::from(count);
-                self.active_counts[count as usize] += 1;
+                batch.unanswered_requests += u64::from(responders == 0);
+                batch.responders += u64::from(responders);
+                self.responder_counts[responders as usize] += 1;
+            }
+            Event::Observed { metric, value } => {
+                if let Some((_, sum, count)) = self.own.iter_mut().find(|own| own.0 == metric) {
+                    (*sum, *count) = (*sum + value, *count + 1.0);
+                }
             }
             Event::Offered(_) => self.tally.offered += 1,
             Event::Delivered {
                 packet,
+                flow,
                 size,
                 delay,
                 after_drop,
                 ..
             } => {
-                batch.bits += size.bits();
-                batch.delivered += 1;
-                batch.dropped -= i64::from(after_drop);
+                let (of_flow, flow_delays) = &mut self.flows[flow as usize];
+                for packets in [&mut batch.packets, of_flow] {
+                    packets.bits += size.bits();
+                    packets.delivered += 1;
+                }
                 self.nodes[packet.source.index()].bits += size.bits();
-                self.delay_sum_ps += u128::from(delay.as_picos());
-                self.delays_ns += delay.as_picos() / PICOS_PER_NANO;
+                self.delays.add(delay);
+                flow_delays.add(delay);
+                if let Some((dropper, reason)) = after_drop {
+                    self.count_drops(-1, flow, dropper, reason);
+                }
             }
-            Event::Dropped { .. } => batch.dropped += 1,
+            Event::Dropped { flow, reason, .. } => self.count_drops(1, flow, node, reason),
             _ => {}
         }
     }
 
+    fn count_drops(&mut self, drops: i64, flow: u32, node: NodeId, reason: DropReason) {
+        self.batch.packets.dropped += drops;
+        self.flows[flow as usize].0.dropped += drops;
+        let node = &mut self.tally.nodes[node.index()];
+        match reason {
+            DropReason::QueueFull => node.queue_full += drops,
+            DropReason::RetryLimit => node.retry_limit += drops,
+        }
+    }
+
     fn energy_uj(&self, node: usize) -> f64 {
-        self.power
-            .energy(self.ledger.times(NodeId(node as u32), self.now))
-            .0
-            * 1e6
+        let times = self.ledger.times(NodeId(node as u32), self.now);
+        self.power.energy(times).0 * 1e6
     }
 
     /// The mark that follows one of `length`, and the time since `mark` in microseconds.
@@ -203,26 +224,41 @@ impl Collector {
         let (mark, time_us) = self.advance(self.batch_mark, self.layout.batch);
         let energy_uj: f64 = (0..self.nodes.len()).map(|node| self.energy_uj(node)).sum();
         let (batch, tally) = (std::mem::take(&mut self.batch), &mut self.tally);
-        tally.bits_per_us.add(batch.bits as f64, time_us);
+        let bits = batch.packets.bits as f64;
+        tally.bits_per_us.add(bits, time_us);
         tally
             .bits_per_uj
-            .add(batch.bits as f64, energy_uj - self.energy_before_uj);
-        tally
-            .direct_outage
-            .add(batch.direct_failures as f64, batch.direct_frames as f64);
-        tally
-            .relay_outage
-            .add(batch.outages as f64, batch.requests as f64);
-        tally
-            .active_relays
-            .add(batch.active_relays as f64, batch.requests as f64);
-        tally
-            .collisions
-            .add(batch.collisions as f64, batch.accesses as f64);
-        tally.deliveries.add(
-            batch.delivered as f64,
-            batch.delivered as f64 + batch.dropped as f64,
-        );
+            .add(bits, energy_uj - self.energy_before_uj);
+        for (sums, part, whole) in [
+            (
+                &mut tally.direct_outage,
+                batch.data_failures,
+                batch.data_frames,
+            ),
+            (
+                &mut tally.unanswered_requests,
+                batch.unanswered_requests,
+                batch.requests,
+            ),
+            (&mut tally.responders, batch.responders, batch.requests),
+            (&mut tally.collisions, batch.collisions, batch.attempts),
+        ] {
+            sums.add(part as f64, whole as f64);
+        }
+        let (delivered, settled) = batch.packets.delivered_of_settled();
+        tally.deliveries.add(delivered, settled);
+        for (metric, sum, count) in &mut self.own {
+            let per = match metric.statistic() {
+                Statistic::PerSecond => time_us / 1e6,
+                Statistic::Mean | Statistic::Share => *count,
+            };
+            tally
+                .own
+                .entry(metric.name().into())
+                .or_default()
+                .add(*sum, per);
+            (*sum, *count) = (0.0, 0.0);
+        }
         (self.batch_mark, self.energy_before_uj) = (mark, energy_uj);
     }
 
@@ -231,41 +267,27 @@ impl Collector {
         self.section_mark = mark;
         for node in 0..self.nodes.len() {
             let energy_uj = self.energy_uj(node);
-            let fresh = NodeSection {
-                bits: 0,
-                energy_before_uj: energy_uj,
-            };
-            let (section, tally) = (
-                std::mem::replace(&mut self.nodes[node], fresh),
-                &mut self.tally.nodes[node],
-            );
+            let (section, tally) = (&mut self.nodes[node], &mut self.tally.nodes[node]);
             tally.bits_per_us.add(section.bits as f64, time_us);
             tally
                 .uj_per_us
                 .add(energy_uj - section.energy_before_uj, time_us);
+            (section.bits, section.energy_before_uj) = (0, energy_uj);
         }
-        if self.delays_ns.is_empty() {
-            return;
+        for ((packets, delays), tally) in self.flows.iter_mut().zip(&mut self.tally.flows) {
+            let packets = std::mem::take(packets);
+            let (delivered, settled) = packets.delivered_of_settled();
+            tally.bits_per_us.add(packets.bits as f64, time_us);
+            tally.deliveries.add(delivered, settled);
+            delays.close(&mut tally.delays);
         }
-        let (delays, tally) = (&self.delays_ns, &mut self.tally);
-        let deliveries = delays.len() as f64;
-        tally.delay_us.add(
-            std::mem::take(&mut self.delay_sum_ps) as f64 / 1e6,
-            deliveries,
-        );
-        for (quantile, sums) in DELAY_QUANTILES
-            .into_iter()
-            .zip(&mut tally.delay_quantiles_us)
-        {
-            sums.add(
-                delays.value_at_quantile(quantile) as f64 / 1e3 * deliveries,
-                deliveries,
-            );
-        }
-        for bucket in delays.iter_recorded() {
-            let delay_ns = delays.median_equivalent(bucket.value_iterated_to());
-            *tally.delay_counts_ns.entry(delay_ns).or_default() += bucket.count_at_value();
-        }
-        self.delays_ns.reset();
+        self.delays.close(&mut self.tally.delays);
+    }
+}
+
+impl Packets {
+    fn delivered_of_settled(self) -> (f64, f64) {
+        let delivered = self.delivered as f64;
+        (delivered, delivered + self.dropped as f64)
     }
 }

@@ -75,6 +75,11 @@ impl Ratio {
     /// As [`Ratio::measure`], for a ratio between 0 and 1, whose events are rare at both ends.
     pub(super) fn measure_share(&self, event: f64) -> Option<Measurement> {
         let share = self.measure(event)?;
+        // What was counted before the warm-up ended may be taken back after it.
+        let share = Measurement {
+            mean: share.mean.clamp(0.0, 1.0),
+            ..share
+        };
         // Events that come in bursts are missed in bursts, whose size shows in the variance.
         let binomial = share.mean * (1.0 - share.mean);
         let burst = share

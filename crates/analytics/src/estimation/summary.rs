@@ -3,32 +3,30 @@
 use std::collections::BTreeMap;
 use std::f64::consts::FRAC_PI_2;
 
-use coopsim_protocol::{Family, NetworkSpec};
-use coopsim_radio::NodeId;
+use coopsim_network::{Description, Layout, Metric, Routes, Statistic};
+use coopsim_radio::{NodeId, Shadowing, Topology};
 
+use super::delays::{DelayTally, Resolution};
 use super::interval::{Intervals, Measurement, Ratio};
-use super::layout::Layout;
-use super::tally::{DELAY_QUANTILES, Tally};
-use crate::metric::Metric;
-use crate::results::{Estimate, NodeResult, Packets, RunSummary, Simulated};
-
-/// Half the width of a bucket of the delay histogram, relative to its value, and at its narrowest.
-const DELAY_RESOLUTION: f64 = 1.0 / 2048.0;
-const FINEST_DELAY_US: f64 = 0.008;
+use super::links;
+use super::tally::{FlowTally, NodeTally, Tally};
+use crate::results::{
+    Drops, Estimate, FlowResult, LinkResult, NodeResult, Packets, RunSummary, Simulated,
+};
 
 /// A tally, read as the estimates of one point.
 pub struct Summary<'a> {
     tally: &'a Tally,
-    spec: &'a NetworkSpec,
+    network: &'a Description,
     layout: Layout,
 }
 
 impl<'a> Summary<'a> {
-    /// The summary of `tally`, which was collected from `spec` under `layout`.
-    pub fn new(tally: &'a Tally, spec: &'a NetworkSpec, layout: Layout) -> Self {
+    /// The summary of `tally`, which was collected from `network` under `layout`.
+    pub fn new(tally: &'a Tally, network: &'a Description, layout: Layout) -> Self {
         Self {
             tally,
-            spec,
+            network,
             layout,
         }
     }
@@ -41,13 +39,13 @@ impl<'a> Summary<'a> {
     /// All metrics.
     pub fn simulated(&self) -> Simulated {
         let mut intervals = Intervals::default();
-        let metrics: BTreeMap<_, _> = Metric::ALL
-            .iter()
+        let metrics: BTreeMap<_, _> = (Metric::ALL.iter())
+            .chain(&self.network.metrics)
             .map(|&metric| (metric, self.estimate_with(metric, &mut intervals)))
             .collect();
         Simulated {
             metrics,
-            active_relays_pmf: self.active_relays_pmf(&mut intervals),
+            active_relays_pmf: self.responders_pmf(&mut intervals),
         }
     }
 
@@ -55,32 +53,74 @@ impl<'a> Summary<'a> {
     pub fn run(&self) -> RunSummary {
         let tally = self.tally;
         let (delivered, settled) = (tally.deliveries.x as u64, tally.deliveries.y as u64);
+        let is_of_sites =
+            self.network.shadowing == Shadowing::Fixed && self.network.topology.has_shadowing();
         RunSummary {
             rounds: tally.rounds,
             duration_s: tally.bits_per_us.y / 1e6,
             energy_j: tally.bits_per_uj.y / 1e6,
             replications: tally.replications,
+            deployments: is_of_sites.then_some(tally.replications.min(self.layout.deployments)),
             packets: Packets {
                 offered: tally.offered,
                 delivered,
                 dropped: settled.saturating_sub(delivered),
                 queued: tally.offered.saturating_sub(settled),
+                drops: self.drops(&tally.nodes),
             },
             precision_reached: None,
         }
     }
 
+    /// Each flow's share, along the `routes` of the first deployment.
+    pub fn flows(&self, routes: &Routes) -> Vec<FlowResult> {
+        let mut intervals = Intervals::default();
+        let name = |node: &NodeId| self.network.name(*node).to_owned();
+        let mut results = Vec::new();
+        for (index, (flow, tally)) in self.network.flows.iter().zip(&self.tally.flows).enumerate() {
+            let path = routes.path(index);
+            let payload_bits = flow.payload.bits() as f64;
+            let estimate = |metric| {
+                (
+                    metric,
+                    self.of_flow(tally, payload_bits, metric, &mut intervals),
+                )
+            };
+            results.push(FlowResult {
+                from: name(&flow.from),
+                to: name(&flow.to),
+                via: path[1..path.len() - 1].iter().map(name).collect(),
+                rates_mbps: (path.windows(2))
+                    .map(|hop| routes.data_rate(hop[0], Some(hop[1])).0)
+                    .collect(),
+                metrics: FlowResult::METRICS.map(estimate).into(),
+            });
+        }
+        results
+    }
+
+    /// The links that a map of the network shows.
+    pub fn links(&self, routes: &Routes) -> Vec<LinkResult> {
+        links::of(self.network, routes)
+    }
+
     /// Each node's share.
-    pub fn nodes(&self, family: Family) -> Vec<NodeResult> {
+    pub fn nodes(&self) -> Vec<NodeResult> {
         let mut intervals = Intervals::default();
         let mut throughputs = vec![None; self.tally.nodes.len()];
-        for (source, throughput) in self.source_throughputs() {
-            throughputs[source.index()] = Some(intervals.estimate(throughput));
+        for flow in &self.network.flows {
+            let throughput = self.of_source(flow.from, flow.payload.bits() as f64);
+            throughputs[flow.from.index()] = throughput.map(|rate| intervals.estimate(rate));
         }
+        let position = |id: NodeId| match &self.network.topology {
+            Topology::Placed(placement) => placement.positions[id.index()],
+            Topology::Row { .. } | Topology::Connected { .. } => None,
+        };
         let nodes = (0..).map(NodeId).zip(&self.tally.nodes).zip(throughputs);
         nodes
             .map(|((id, node), throughput_mbps)| NodeResult {
-                name: family.node_name(id),
+                name: self.network.name(id).into(),
+                position_m: position(id).map(|at| [at.x.0, at.y.0, at.z.0]),
                 throughput_mbps,
                 power_mw: node.uj_per_us.measure(0.0).map(|watts| {
                     let Estimate { mean, ci95 } = intervals.estimate(watts);
@@ -93,6 +133,7 @@ impl<'a> Summary<'a> {
                 transmit_s: node.transmit_s,
                 receive_s: node.receive_s,
                 idle_s: node.idle_s,
+                drops: self.drops(std::slice::from_ref(node)),
             })
             .collect()
     }
@@ -100,45 +141,78 @@ impl<'a> Summary<'a> {
     /// The metrics that are plain ratios.
     pub(crate) fn measurement(&self, metric: Metric) -> Option<Measurement> {
         let (tally, burst) = (self.tally, self.layout.burst_rounds);
-        // A round delivers at most two payloads.
-        let payload = self
-            .spec
-            .flows
-            .iter()
-            .map(|flow| flow.payload.bits())
-            .max()
-            .unwrap_or(0);
-        let round_bits = 2.0 * payload as f64 * burst;
+        // One rare round may deliver a payload in each direction.
+        let round_bits = 2.0 * self.network.largest_payload().bits() as f64 * burst;
         match metric {
             Metric::ThroughputMbps => tally.bits_per_us.measure(round_bits),
             Metric::EnergyEfficiencyMbitPerJ => tally.bits_per_uj.measure(round_bits),
             Metric::DirectOutage => self.outage(&tally.direct_outage),
-            Metric::RelayOutage => self.outage(&tally.relay_outage),
+            Metric::RelayOutage => self.outage(&tally.unanswered_requests),
             Metric::ActiveRelays => Some(Measurement {
                 rarity: 1.0,
-                ..tally.active_relays.measure(burst)?
+                ..tally.responders.measure(burst)?
             }),
             Metric::CollisionProbability => tally.collisions.measure_share(2.0),
             Metric::DeliveryRatio => tally.deliveries.measure_share(burst),
-            Metric::DelayMeanUs => tally.delay_us.measure(0.0),
-            Metric::DelayMedianUs | Metric::DelayP95Us | Metric::DelayP99Us | Metric::Fairness => {
-                None
+            Metric::DelayMeanUs => tally.delays.delay_us.measure(0.0),
+            Metric::Own(_) => {
+                // The scenario's own definition says how it is summed up.
+                let own = self.network.metrics.iter().find(|own| **own == metric)?;
+                let sums = tally.own.get(own.name())?;
+                match own.statistic() {
+                    Statistic::Share => sums.measure_share(burst),
+                    Statistic::Mean | Statistic::PerSecond => sums.measure(0.0),
+                }
             }
+            _ => None,
         }
     }
 
     fn estimate_with(&self, metric: Metric, intervals: &mut Intervals) -> Option<Estimate> {
         match metric {
-            Metric::DelayMedianUs => self.delay_quantile(0, intervals),
-            Metric::DelayP95Us => self.delay_quantile(1, intervals),
-            Metric::DelayP99Us => self.delay_quantile(2, intervals),
+            Metric::DelayMedianUs | Metric::DelayP95Us | Metric::DelayP99Us => {
+                delay_quantile(&self.tally.delays, metric, Resolution::Fine, intervals)
+            }
             Metric::Fairness => self.fairness(intervals),
-            Metric::DirectOutage
-            | Metric::RelayOutage
-            | Metric::CollisionProbability
-            | Metric::DeliveryRatio => Some(intervals.estimate_share(self.measurement(metric)?)),
+            _ if metric.statistic() == Statistic::Share => {
+                Some(intervals.estimate_share(self.measurement(metric)?))
+            }
             _ => Some(intervals.estimate(self.measurement(metric)?)),
         }
+    }
+
+    fn of_flow(
+        &self,
+        flow: &FlowTally,
+        payload_bits: f64,
+        metric: Metric,
+        intervals: &mut Intervals,
+    ) -> Option<Estimate> {
+        match metric {
+            Metric::ThroughputMbps => {
+                Some(intervals.estimate(flow.bits_per_us.measure(payload_bits)?))
+            }
+            Metric::DeliveryRatio => {
+                let share = flow.deliveries.measure_share(self.layout.burst_rounds)?;
+                Some(intervals.estimate_share(share))
+            }
+            Metric::DelayMeanUs => Some(intervals.estimate(flow.delays.delay_us.measure(0.0)?)),
+            _ => delay_quantile(&flow.delays, metric, Resolution::Coarse, intervals),
+        }
+    }
+
+    fn of_source(&self, source: NodeId, payload_bits: f64) -> Option<Measurement> {
+        let node = self.tally.nodes.get(source.index())?;
+        node.bits_per_us.measure(payload_bits)
+    }
+
+    /// `None` for a tally of the first release.
+    fn drops(&self, nodes: &[NodeTally]) -> Option<Drops> {
+        let sum = |of: fn(&NodeTally) -> i64| nodes.iter().map(of).sum::<i64>().max(0) as u64;
+        (!self.tally.flows.is_empty()).then(|| Drops {
+            queue_full: sum(|node| node.queue_full),
+            retry_limit: sum(|node| node.retry_limit),
+        })
     }
 
     fn outage(&self, counts: &Ratio) -> Option<Measurement> {
@@ -149,10 +223,10 @@ impl<'a> Summary<'a> {
         }
     }
 
-    fn active_relays_pmf(&self, intervals: &mut Intervals) -> Option<Vec<Estimate>> {
-        let counts = &self.tally.active_counts;
+    fn responders_pmf(&self, intervals: &mut Intervals) -> Option<Vec<Estimate>> {
+        let counts = &self.tally.responder_counts;
         let mean = self.measurement(Metric::ActiveRelays)?;
-        let requests = self.tally.active_relays.y;
+        let requests = self.tally.responders.y;
         // Correlated rounds inflate each share's variance about as they do that of the mean count.
         let squares: f64 = counts
             .iter()
@@ -166,8 +240,8 @@ impl<'a> Summary<'a> {
             _ => self.layout.burst_rounds,
         };
         let share = |k| counts.get(&k).copied().unwrap_or(0) as f64;
-        let relays = self.spec.topology.nodes() as u32 - 2;
-        let shares = (0..=relays).map(|k| Measurement::proportion(share(k), requests, inflation));
+        let most = self.network.node_count() as u32 - 2;
+        let shares = (0..=most).map(|k| Measurement::proportion(share(k), requests, inflation));
         Some(
             shares
                 .map(|share| intervals.estimate_share(share))
@@ -175,25 +249,15 @@ impl<'a> Summary<'a> {
         )
     }
 
-    fn delay_quantile(&self, index: usize, intervals: &mut Intervals) -> Option<Estimate> {
-        let sections = intervals.estimate(self.tally.delay_quantiles_us[index].measure(0.0)?);
-        let (rank, mut below) = (DELAY_QUANTILES[index] * self.tally.delay_us.y, 0);
-        let (&delay_ns, _) = self.tally.delay_counts_ns.iter().find(|(_, count)| {
-            below += **count;
-            below as f64 >= rank
-        })?;
-        let mean = delay_ns as f64 / 1e3;
-        let resolution = (mean * DELAY_RESOLUTION).max(FINEST_DELAY_US);
-        Some(Estimate {
-            mean,
-            ci95: sections.ci95.map(|sampling| sampling + resolution),
-        })
-    }
-
-    fn source_throughputs(&self) -> impl Iterator<Item = (NodeId, Measurement)> {
-        self.spec.flows.iter().filter_map(|flow| {
-            let sums = self.tally.nodes.get(flow.from.index())?.bits_per_us;
-            Some((flow.from, sums.measure(flow.payload.bits() as f64)?))
+    /// A tally of the first release has no flows, but then each source had just one.
+    fn flow_throughputs(&self) -> impl Iterator<Item = Measurement> {
+        let flows = self.network.flows.iter().enumerate();
+        flows.filter_map(|(index, flow)| {
+            let payload_bits = flow.payload.bits() as f64;
+            match self.tally.flows.get(index) {
+                Some(tally) => tally.bits_per_us.measure(payload_bits),
+                None => self.of_source(flow.from, payload_bits),
+            }
         })
     }
 
@@ -201,8 +265,8 @@ impl<'a> Summary<'a> {
     /// vanishes at 1, so the interval comes from the error of the angle instead.
     fn fairness(&self, intervals: &mut Intervals) -> Option<Estimate> {
         let shares: Vec<_> = self
-            .source_throughputs()
-            .map(|(_, share)| intervals.estimate(share))
+            .flow_throughputs()
+            .map(|share| intervals.estimate(share))
             .collect();
         let sum: f64 = shares.iter().map(|share| share.mean).sum();
         let squares: f64 = shares.iter().map(|share| share.mean.powi(2)).sum();
@@ -221,4 +285,19 @@ impl<'a> Summary<'a> {
             ci95: if shares.len() == 1 { Some(0.0) } else { ci95 },
         })
     }
+}
+
+fn delay_quantile(
+    delays: &DelayTally,
+    metric: Metric,
+    resolution: Resolution,
+    intervals: &mut Intervals,
+) -> Option<Estimate> {
+    let quantiles = [
+        Metric::DelayMedianUs,
+        Metric::DelayP95Us,
+        Metric::DelayP99Us,
+    ];
+    let index = quantiles.iter().position(|&quantile| quantile == metric)?;
+    delays.quantile(index, resolution, intervals)
 }

@@ -1,12 +1,11 @@
-//! The sums that stand for a stretch of simulation. Campaigns store them.
+//! The sums that stand for a stretch of simulation. Campaigns store them, so their names stay.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::delays::DelayTally;
 use super::interval::Ratio;
-
-pub(super) const DELAY_QUANTILES: [f64; 3] = [0.5, 0.95, 0.99];
 
 /// Everything needed to estimate, in memory that does not grow with the rounds.
 ///
@@ -18,19 +17,25 @@ pub struct Tally {
     pub(super) bits_per_us: Ratio,
     pub(super) bits_per_uj: Ratio,
     pub(super) direct_outage: Ratio,
-    pub(super) relay_outage: Ratio,
-    pub(super) active_relays: Ratio,
+    #[serde(rename = "relay_outage")]
+    pub(super) unanswered_requests: Ratio,
+    #[serde(rename = "active_relays")]
+    pub(super) responders: Ratio,
     pub(super) collisions: Ratio,
     pub(super) deliveries: Ratio,
-    pub(super) delay_us: Ratio,
-    /// Each section's own quantiles, whose scatter gives the error of the pooled ones.
-    pub(super) delay_quantiles_us: [Ratio; DELAY_QUANTILES.len()],
-    /// Delay, to three significant digits, and how often it occurred.
-    pub(super) delay_counts_ns: BTreeMap<u64, u64>,
-    /// Active relay count, and how many requests had it.
-    pub(super) active_counts: BTreeMap<u32, u64>,
+    #[serde(flatten)]
+    pub(super) delays: DelayTally,
+    /// A count of responders, and how many requests had it.
+    #[serde(rename = "active_counts")]
+    pub(super) responder_counts: BTreeMap<u32, u64>,
     pub(super) offered: u64,
     pub(super) nodes: Vec<NodeTally>,
+    /// Empty in a tally of the first release, which also lacks the nodes' drops.
+    #[serde(default)]
+    pub(super) flows: Vec<FlowTally>,
+    /// The protocol's own metrics, by name.
+    #[serde(default)]
+    pub(super) own: BTreeMap<String, Ratio>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -40,6 +45,18 @@ pub(super) struct NodeTally {
     pub(super) transmit_s: f64,
     pub(super) receive_s: f64,
     pub(super) idle_s: f64,
+    /// Drops by cause. A packet that arrives after all takes its drop back.
+    #[serde(default)]
+    pub(super) queue_full: i64,
+    #[serde(default)]
+    pub(super) retry_limit: i64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct FlowTally {
+    pub(super) bits_per_us: Ratio,
+    pub(super) deliveries: Ratio,
+    pub(super) delays: DelayTally,
 }
 
 impl Tally {
@@ -51,36 +68,39 @@ impl Tally {
         self.bits_per_us.merge(&other.bits_per_us);
         self.bits_per_uj.merge(&other.bits_per_uj);
         self.direct_outage.merge(&other.direct_outage);
-        self.relay_outage.merge(&other.relay_outage);
-        self.active_relays.merge(&other.active_relays);
+        self.unanswered_requests.merge(&other.unanswered_requests);
+        self.responders.merge(&other.responders);
         self.collisions.merge(&other.collisions);
         self.deliveries.merge(&other.deliveries);
-        self.delay_us.merge(&other.delay_us);
-        for (own, other) in self
-            .delay_quantiles_us
-            .iter_mut()
-            .zip(&other.delay_quantiles_us)
-        {
-            own.merge(other);
+        self.delays.merge(&other.delays);
+        for (count, requests) in &other.responder_counts {
+            *self.responder_counts.entry(*count).or_default() += requests;
         }
-        add_counts(&mut self.delay_counts_ns, &other.delay_counts_ns);
-        add_counts(&mut self.active_counts, &other.active_counts);
-        self.nodes.resize(
-            self.nodes.len().max(other.nodes.len()),
-            NodeTally::default(),
-        );
-        for (own, other) in self.nodes.iter_mut().zip(&other.nodes) {
+        for (name, sums) in &other.own {
+            self.own.entry(name.clone()).or_default().merge(sums);
+        }
+        for (own, other) in side_by_side(&mut self.nodes, &other.nodes) {
             own.bits_per_us.merge(&other.bits_per_us);
             own.uj_per_us.merge(&other.uj_per_us);
             own.transmit_s += other.transmit_s;
             own.receive_s += other.receive_s;
             own.idle_s += other.idle_s;
+            own.queue_full += other.queue_full;
+            own.retry_limit += other.retry_limit;
+        }
+        for (own, other) in side_by_side(&mut self.flows, &other.flows) {
+            own.bits_per_us.merge(&other.bits_per_us);
+            own.deliveries.merge(&other.deliveries);
+            own.delays.merge(&other.delays);
         }
     }
 }
 
-fn add_counts<K: Ord + Copy>(own: &mut BTreeMap<K, u64>, other: &BTreeMap<K, u64>) {
-    other
-        .iter()
-        .for_each(|(key, count)| *own.entry(*key).or_default() += count);
+/// Lengthens `own` if it is the shorter.
+fn side_by_side<'a, T: Default>(
+    own: &'a mut Vec<T>,
+    other: &'a [T],
+) -> impl Iterator<Item = (&'a mut T, &'a T)> {
+    own.resize_with(own.len().max(other.len()), T::default);
+    own.iter_mut().zip(other)
 }

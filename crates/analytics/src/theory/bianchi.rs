@@ -1,11 +1,12 @@
 //! Bianchi's model of saturated DCF, classic and corrected.
 
-use coopsim_protocol::{Arrivals, Mac, NetworkSpec};
+use std::collections::BTreeSet;
 
-use super::Analysis;
+use coopsim_network::{Description, Flow, Mac, Route};
+
+use super::analysis::Analysis;
 use super::times::{Powers, Times};
-use crate::metric::Metric;
-use crate::results::Prediction;
+use coopsim_network::Metric;
 
 /// The corrected model's stated errors; `docs/theory-numerics.md` tells how they were measured.
 const RELATIVE_RATE_ERROR: f64 = 0.015;
@@ -73,16 +74,24 @@ fn attempt_probability(collides: f64, mac: &Mac, max_attempts: Option<u32>) -> f
     }
 }
 
-pub(super) fn analyse(spec: &NetworkSpec, analysis: &mut Analysis) -> Result<(), String> {
-    if !spec.reception.is_flawless(&spec.topology) {
+pub(super) fn analyse(network: &Description, analysis: &mut Analysis) -> Result<(), String> {
+    if !network.reception.is_flawless(&network.topology) {
         return Err("Bianchi's model assumes perfect links between all stations".into());
     }
-    if spec.arrivals != Arrivals::Saturated {
+    if !network.is_saturated() {
         return Err("Bianchi's model assumes saturated traffic".into());
     }
-    let (t, powers) = (Times::of(spec), Powers::of(spec));
-    let slot = Slot::saturated(spec.flows.len() as f64, &spec.mac, spec.mac.max_attempts);
-    let (exchange, gaps, opening) = if spec.mac.rts {
+    let is_like_the_first = |flow: &Flow| {
+        flow.payload == network.flows[0].payload && flow.route == Route::Via(Vec::new())
+    };
+    let has_own_rates = network.nodes.iter().any(|node| node.data_rate.is_some());
+    if has_own_rates || !network.flows.iter().all(is_like_the_first) {
+        return Err("Bianchi's model assumes one hop, one rate and one payload for all".into());
+    }
+    let senders: BTreeSet<_> = network.flows.iter().map(|flow| flow.from).collect();
+    let (t, powers) = (Times::of(network), Powers::of(network));
+    let slot = Slot::saturated(senders.len() as f64, &network.mac, network.mac.max_attempts);
+    let (exchange, gaps, opening) = if network.mac.rts {
         (t.rts + t.cts + t.data + t.ack, 3.0 * t.sifs, t.rts)
     } else {
         (t.data + t.ack, t.sifs, t.data)
@@ -106,15 +115,22 @@ pub(super) fn analyse(spec: &NetworkSpec, analysis: &mut Analysis) -> Result<(),
         ]
     };
 
-    let mut classic = Prediction::default();
-    rates(1.0, 0.0)
-        .into_iter()
-        .for_each(|(metric, value)| classic.set(metric, value));
-    classic.set(Metric::CollisionProbability, slot.attempt_collides);
-    analysis.theories.published = Some(classic);
+    for (metric, value) in rates(1.0, 0.0) {
+        analysis.publish(metric, value);
+    }
+    analysis.publish(Metric::CollisionProbability, slot.attempt_collides);
+
+    // One sender alone needs no correction: each cycle is DIFS, half a window and the exchange.
+    if senders.len() == 1 {
+        for (metric, value) in rates(1.0, 0.0) {
+            analysis.predict(metric, value, 0.0);
+        }
+        analysis.predict(Metric::CollisionProbability, 0.0, 0.0);
+        return Ok(());
+    }
 
     // The winner draws 0 again one time in W and keeps the medium; the others need one idle slot.
-    let frames = 1.0 / (1.0 - 1.0 / f64::from(spec.mac.min_window_slots));
+    let frames = 1.0 / (1.0 - 1.0 / f64::from(network.mac.min_window_slots));
     let error = if exchange < SHORT_EXCHANGE_SLOTS * t.slot {
         RELATIVE_RATE_ERROR_WHEN_SHORT
     } else {
@@ -128,11 +144,11 @@ pub(super) fn analyse(spec: &NetworkSpec, analysis: &mut Analysis) -> Result<(),
         slot.attempt_collides,
         COLLISION_ERROR,
     );
-    if spec.mac.min_window_slots < SMALLEST_WINDOW_SLOTS
+    if network.mac.min_window_slots < SMALLEST_WINDOW_SLOTS
         || slot.attempt_collides > HIGHEST_COLLISION_PROBABILITY
     {
         analysis.tolerances.clear();
-        analysis.theories.notes.push(format!(
+        analysis.note(format!(
             "Bianchi's model has no stated error for a window under {SMALLEST_WINDOW_SLOTS} slots or a \
              collision probability over {HIGHEST_COLLISION_PROBABILITY}, so it is shown but not validated"
         ));

@@ -1,6 +1,6 @@
 //! A topology as the theory needs it: one direct link and two independent Gauss–Markov chains.
 
-use coopsim_protocol::NetworkSpec;
+use coopsim_network::Description;
 use coopsim_radio::{Link, Placement, Topology};
 
 use crate::active_count::Side;
@@ -9,25 +9,28 @@ use crate::active_count::Side;
 const CORRELATION_TOLERANCE: f64 = 1e-7;
 const NO_END_NODES: &str = "the network has no end nodes";
 
-pub(super) fn direct_threshold(spec: &NetworkSpec) -> Result<f64, String> {
-    let link = match &spec.topology {
-        Topology::Relayed { direct, .. } => *direct,
+pub(super) fn direct_threshold(network: &Description) -> Result<f64, String> {
+    let link = match &network.topology {
+        Topology::Row { direct, .. } => *direct,
         Topology::Placed(placement) => placement.link(0, 1),
         Topology::Connected { .. } => return Err(NO_END_NODES.into()),
     };
-    Ok(link.standard_threshold(spec.reception.threshold))
+    Ok(link.standard_threshold(network.reception.threshold))
 }
 
-pub(super) fn sides(spec: &NetworkSpec) -> Result<(Side, Side), String> {
+pub(super) fn sides(network: &Description) -> Result<(Side, Side), String> {
     let side = |links: &[Link], correlation| Side {
         thresholds: links
             .iter()
-            .map(|link| link.standard_threshold(spec.reception.threshold))
+            .map(|link| link.standard_threshold(network.reception.threshold))
             .collect(),
         correlation,
     };
-    match &spec.topology {
-        Topology::Relayed { a_side, b_side, .. } => Ok((
+    match &network.topology {
+        Topology::Row {
+            sides: [a_side, b_side],
+            ..
+        } => Ok((
             side(&a_side.links, a_side.correlation),
             side(&b_side.links, b_side.correlation),
         )),
@@ -57,6 +60,10 @@ fn chain_correlation(placement: &Placement) -> Option<f64> {
     } else {
         0.0
     };
+    // An independent share weakens every correlation alike, which is no chain unless there is none.
+    if placement.independent_share > 0.0 && correlation >= CORRELATION_TOLERANCE {
+        return None;
+    }
     let fits = |a: usize, b: usize| {
         let expected = if a < 2 {
             0.0

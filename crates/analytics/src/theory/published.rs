@@ -1,24 +1,24 @@
 //! NCCARQ's throughput and energy efficiency as Antonopoulos, Lalos, Di Renzo and Verikoukis print
 //! them, faults included; `docs/model.md` lists those.
 
-use coopsim_protocol::NetworkSpec;
+use coopsim_network::Description;
 
 use super::bianchi::Slot;
 use super::times::{Powers, Times};
-use crate::metric::Metric;
 use crate::results::Prediction;
+use coopsim_network::Metric;
 
 pub(super) fn predict(
-    spec: &NetworkSpec,
+    network: &Description,
     direct_outage: f64,
     outage: f64,
     mean_active: f64,
     prediction: &mut Prediction,
 ) {
-    let (t, p) = (Times::of(spec), Powers::of(spec));
+    let (t, p) = (Times::of(network), Powers::of(network));
     let relays = p.nodes - 2.0;
     // Below one contender the printed collision probability turns negative.
-    let slot = Slot::saturated(mean_active.max(1.0), &spec.mac, None);
+    let slot = Slot::saturated(mean_active.max(1.0), &network.mac, None);
 
     let collision = t.difs + t.coded() + t.sifs;
     let contention = (slot.idle * t.slot + slot.collision * collision) / slot.success;

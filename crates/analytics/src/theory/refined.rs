@@ -1,14 +1,25 @@
 //! The refined theory of the ARQ family under the ideal rules: expected bits over expected time.
 
-use coopsim_protocol::{Builtin, NetworkSpec};
+use coopsim_network::Description;
 
 use super::times::{Powers, Times};
 use crate::contention::{self, Contention};
-use crate::metric::Metric;
+use coopsim_network::Metric;
+
+/// What relays do for a packet that failed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Help {
+    /// They XOR it with one that goes the other way.
+    Coding,
+    /// They send a copy.
+    Forwarding,
+    /// Nothing.
+    None,
+}
 
 /// What an average round delivers and costs.
 pub struct RoundAverages {
-    protocol: Builtin,
+    help: Help,
     times: Times,
     powers: Powers,
     direct_outage: f64,
@@ -18,25 +29,25 @@ pub struct RoundAverages {
 }
 
 impl RoundAverages {
-    /// The averages of saturated `protocol`, given the probability that the direct link fails and,
+    /// The averages of a saturated protocol with such `help`, given the probability that the direct link fails and,
     /// when it does, that of 0, 1, … active relays.
     pub fn new(
-        spec: &NetworkSpec,
-        protocol: Builtin,
+        network: &Description,
+        help: Help,
         direct_outage: f64,
         active_pmf: &[f64],
     ) -> Result<Self, String> {
         let contention = contention::expected(
             active_pmf,
-            spec.mac.min_window_slots,
-            spec.mac.max_window_slots,
+            network.mac.min_window_slots,
+            network.mac.max_window_slots,
         );
         Ok(Self {
-            protocol,
-            times: Times::of(spec),
+            help,
+            times: Times::of(network),
             powers: Powers {
                 nodes: active_pmf.len() as f64 + 1.0,
-                ..Powers::of(spec)
+                ..Powers::of(network)
             },
             direct_outage,
             answered: active_pmf.iter().skip(1).sum(),
@@ -75,16 +86,16 @@ impl RoundAverages {
     /// The rates if contention were `scale` times as long.
     fn rates_with(&self, scale: f64) -> (f64, f64) {
         let (t, answered) = (&self.times, self.answered);
-        let (request, relayed, relayed_bits, acks, coding) = match self.protocol {
-            Builtin::Nccarq => (
+        let (request, relayed, relayed_bits, acks, coding) = match self.help {
+            Help::Coding => (
                 t.rfc + t.piggyback,
                 t.coded(),
                 t.data_bits + t.piggyback_bits,
                 2.0,
                 t.coding,
             ),
-            Builtin::Carq => (t.rfc, t.data, t.data_bits, 1.0, 0.0),
-            _ => (0.0, 0.0, 0.0, 0.0, 0.0),
+            Help::Forwarding => (t.rfc, t.data, t.data_bits, 1.0, 0.0),
+            Help::None => (0.0, 0.0, 0.0, 0.0, 0.0),
         };
         let Contention {
             idle_slots,

@@ -1,7 +1,7 @@
 //! The durations and powers of a network as plain numbers: microseconds and watts.
 
-use coopsim_protocol::{Mac, NetworkSpec};
-use coopsim_radio::{Bytes, Framing, MegabitsPerSecond, NodeId};
+use coopsim_network::{Description, FrameKind, Mac};
+use coopsim_radio::{Bytes, MegabitsPerSecond, NodeId, Preset};
 
 pub(super) struct Times {
     pub(super) slot: f64,
@@ -21,18 +21,20 @@ pub(super) struct Times {
 }
 
 impl Times {
-    pub(super) fn of(spec: &NetworkSpec) -> Self {
-        let (phy, mac) = (&spec.phy, &spec.mac);
+    pub(super) fn of(network: &Description) -> Self {
+        let (phy, mac) = (&network.phy, &network.mac);
         let on_air = |size: Bytes, MegabitsPerSecond(rate)| {
             let bits = 8.0 * f64::from(size.0);
             phy.header.as_micros()
-                + match phy.framing {
-                    Framing::Linear => bits / rate,
-                    Framing::Ofdm => 4.0 * ((22.0 + bits) / (4.0 * rate)).ceil(),
+                + match phy.preset {
+                    Preset::A => 4.0 * ((22.0 + bits) / (4.0 * rate)).ceil(),
+                    Preset::G => 4.0 * ((22.0 + bits) / (4.0 * rate)).ceil() + 6.0,
+                    Preset::B => (bits / rate).ceil(),
+                    _ => bits / rate,
                 }
         };
-        let first = spec.flows.first().map_or(Bytes(0), |flow| flow.payload);
-        let back = spec
+        let first = network.flows.first().map_or(Bytes(0), |flow| flow.payload);
+        let back = network
             .flows
             .iter()
             .find(|flow| flow.from == NodeId::B)
@@ -46,9 +48,9 @@ impl Times {
             data: on_air(mac.header + first, phy.data_rate),
             piggyback: on_air(mac.header + back, phy.data_rate),
             rfc: on_air(mac.rfc, phy.control_rate),
-            ack: on_air(mac.ack, phy.ack_rate),
+            ack: on_air(mac.ack, network.rate_of(FrameKind::Ack, phy.data_rate)),
             rts: on_air(Mac::RTS_SIZE, phy.control_rate),
-            cts: on_air(mac.ack, phy.control_rate),
+            cts: on_air(mac.ack, network.rate_of(FrameKind::Cts, phy.data_rate)),
             data_bits: 8.0 * f64::from(first.0),
             piggyback_bits: 8.0 * f64::from(back.0),
         }
@@ -68,12 +70,12 @@ pub(super) struct Powers {
 }
 
 impl Powers {
-    pub(super) fn of(spec: &NetworkSpec) -> Self {
+    pub(super) fn of(network: &Description) -> Self {
         Self {
-            transmit: spec.power.transmit.0 / 1e3,
-            receive: spec.power.receive.0 / 1e3,
-            idle: spec.power.idle.0 / 1e3,
-            nodes: spec.topology.nodes() as f64,
+            transmit: network.power.transmit.0 / 1e3,
+            receive: network.power.receive.0 / 1e3,
+            idle: network.power.idle.0 / 1e3,
+            nodes: network.node_count() as f64,
         }
     }
 

@@ -3,25 +3,32 @@
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
 
 use coopsim_analytics::{Results, Tally};
-use coopsim_scenario::{Protocols, Scenario};
+use coopsim_report::words::counted;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::Shard;
+use super::maker::Maker;
 use super::manifest::{self, Manifest, first_difference};
+use super::shard::Shard;
 use crate::error::{Error, shown};
 use crate::files::{self, Durability, UNFINISHED};
-use crate::study::Piece;
+use crate::protocols::Protocols;
+use crate::scenario::Scenario;
+use crate::study::{Piece, Source};
 
 const LOCK: &str = "lock";
 const PIECES: &str = "pieces";
+const SET_ASIDE: &str = "set-aside";
 const RESULTS: &str = "results.json";
 
 #[derive(Serialize, Deserialize)]
 struct StoredPiece<'a> {
     version: u64,
+    #[serde(default)]
+    made_by: Maker,
     scenario_crc32: u32,
     point: usize,
     replication: u64,
@@ -33,8 +40,8 @@ struct StoredPiece<'a> {
 pub(crate) struct Folder {
     pub(super) path: PathBuf,
     pub(super) manifest: Manifest,
-    /// The system lets go of it however the process ends.
-    _lock: Option<File>,
+    /// Held by the process that may write. The system lets go of it however the process ends.
+    lock: Option<File>,
 }
 
 impl Folder {
@@ -58,7 +65,7 @@ impl Folder {
         Ok(Self {
             path: path.into(),
             manifest,
-            _lock: None,
+            lock: None,
         })
     }
 
@@ -68,6 +75,7 @@ impl Folder {
         scenario: &Scenario,
         protocols: &Protocols,
         shard: Shard,
+        maker: Maker,
     ) -> Result<Self, Error> {
         let inspect = || matching_manifest(path, scenario, protocols, shard);
         inspect()?;
@@ -76,13 +84,7 @@ impl Folder {
         // Another run may have come and gone since the first look.
         let manifest = match inspect()? {
             Some(manifest) => manifest,
-            None => {
-                let manifest = Manifest::new(scenario, shard);
-                files::replace_with(&path.join(manifest::FILE), Durability::Synced, |out| {
-                    files::write_json(out, &manifest)
-                })?;
-                manifest
-            }
+            None => store_manifest(path, Manifest::new(scenario, shard, maker))?,
         };
         files::make_folder(&path.join(PIECES))?;
         for folder in [path, &path.join(PIECES)] {
@@ -97,11 +99,37 @@ impl Folder {
         Ok(Self {
             path: path.into(),
             manifest,
-            _lock: Some(lock),
+            lock: Some(lock),
         })
     }
 
-    /// A damaged piece counts as missing, so that resuming makes it again.
+    /// Sets aside all that the folder's maker has stored, so that `maker` starts afresh.
+    pub(super) fn hand_over(&mut self, scenario: &Scenario, maker: Maker) -> Result<(), Error> {
+        let former = self.manifest.made_by;
+        let pieces = names(&self.path.join(PIECES))?;
+        let files = pieces.iter().map(|name| self.path.join(PIECES).join(name));
+        for file in files
+            .chain([Self::results_file(&self.path)])
+            .filter(|file| file.exists())
+        {
+            self.set_aside(&file, former)?;
+        }
+        self.manifest = store_manifest(
+            &self.path,
+            Manifest::new(scenario, self.manifest.shard, maker),
+        )?;
+        if !pieces.is_empty() {
+            tracing::warn!(
+                "{} holds {} by {former}, but this program is {maker}; all of it is set aside in {} and done again",
+                shown(&self.path),
+                counted(pieces.len() as u64, "piece"),
+                shown(&self.shelf(former))
+            );
+        }
+        Ok(())
+    }
+
+    /// A piece that is damaged or foreign counts as missing, so that resuming makes it again.
     pub(super) fn load(&self, piece: Piece<'_>) -> Result<Option<Tally>, Error> {
         let path = self.file_of(piece);
         let bytes = match fs::read(&path) {
@@ -114,6 +142,25 @@ impl Folder {
                 && stored.tally_crc32 == crc32fast::hash(stored.tally.get().as_bytes())
         };
         let stored = serde_json::from_slice(&bytes).ok().filter(is_this_one);
+        if let Some(maker) = stored
+            .as_ref()
+            .map(|stored| stored.made_by)
+            .filter(|&maker| maker != self.manifest.made_by)
+        {
+            let mut fate = "counts as not done".into();
+            if self.lock.is_some() {
+                self.set_aside(&path, maker)?;
+                fate = format!(
+                    "is set aside in {} and done again",
+                    shown(&self.shelf(maker))
+                );
+            }
+            tracing::warn!(
+                "{} is by {maker}, unlike the rest, and {fate}",
+                shown(&path)
+            );
+            return Ok(None);
+        }
         let tally = stored.and_then(|stored| serde_json::from_str(stored.tally.get()).ok());
         if tally.is_none() {
             tracing::warn!(
@@ -128,6 +175,7 @@ impl Folder {
         let tally = serde_json::value::to_raw_value(tally).expect("a tally is plain data");
         let stored = StoredPiece {
             version: manifest::VERSION,
+            made_by: self.manifest.made_by,
             scenario_crc32: self.manifest.scenario_crc32,
             point: piece.index,
             replication: piece.replication,
@@ -145,11 +193,36 @@ impl Folder {
         })
     }
 
+    /// Where the files of `maker` go when they are set aside.
+    fn shelf(&self, maker: Maker) -> PathBuf {
+        self.path.join(SET_ASIDE).join(maker.folder_name())
+    }
+
+    fn set_aside(&self, file: &Path, maker: Maker) -> Result<(), Error> {
+        let shelf = self.shelf(maker);
+        files::make_folder(&shelf)?;
+        fs::rename(file, shelf.join(file.file_name().unwrap_or_default()))
+            .map_err(|error| Error::unwritable(&shelf, error))
+    }
+
     fn file_of(&self, piece: Piece<'_>) -> PathBuf {
         self.path
             .join(PIECES)
             .join(format!("{}-{}.json", piece.index, piece.replication))
     }
+}
+
+impl Source for Folder {
+    fn tally(&self, piece: Piece<'_>, _: &AtomicBool) -> Result<Option<Tally>, Error> {
+        self.load(piece)
+    }
+}
+
+fn store_manifest(folder: &Path, manifest: Manifest) -> Result<Manifest, Error> {
+    files::replace_with(&folder.join(manifest::FILE), Durability::Synced, |out| {
+        files::write_json(out, &manifest)
+    })?;
+    Ok(manifest)
 }
 
 /// The manifest at `path` if it is of this work, `None` if the folder is free, or else a refusal.

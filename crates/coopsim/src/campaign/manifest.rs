@@ -4,12 +4,14 @@ use std::path::Path;
 use std::{fs, io};
 
 use coopsim_report::words::{cut, plain};
-use coopsim_scenario::{Loader, Protocols, Scenario};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::Shard;
+use super::maker::Maker;
+use super::shard::Shard;
 use crate::error::{Error, shown};
+use crate::protocols::Protocols;
+use crate::scenario::{Loader, Scenario};
 
 pub(super) const FILE: &str = "campaign.json";
 const FORMAT: &str = "coopsim-campaign";
@@ -21,19 +23,22 @@ pub(super) struct Manifest {
     version: u64,
     coopsim_version: String,
     pub(super) shard: Shard,
-    /// Each piece repeats it, which shows up one that was copied in from elsewhere.
+    /// Each piece repeats these two, which shows up one that was copied in from elsewhere.
+    #[serde(default)]
+    pub(super) made_by: Maker,
     pub(super) scenario_crc32: u32,
     scenario: Value,
 }
 
 impl Manifest {
-    pub(super) fn new(scenario: &Scenario, shard: Shard) -> Self {
+    pub(super) fn new(scenario: &Scenario, shard: Shard, made_by: Maker) -> Self {
         Self {
             format: FORMAT.into(),
             version: VERSION,
             coopsim_version: env!("CARGO_PKG_VERSION").into(),
             shard,
-            scenario_crc32: crc32fast::hash(scenario.resolved().to_string().as_bytes()),
+            made_by,
+            scenario_crc32: checksum(scenario.resolved()),
             scenario: scenario.resolved().clone(),
         }
     }
@@ -66,8 +71,10 @@ impl Manifest {
                 "it has campaign format {version}, but this coopsim reads up to {VERSION}; install a newer one"
             )));
         }
-        let manifest =
+        let mut manifest =
             Self::deserialize(value).map_err(|error| refuse(&format!("it is damaged: {error}")))?;
+        // The pieces then no longer fit a scenario that was edited in place.
+        manifest.scenario_crc32 = checksum(&manifest.scenario);
         if manifest.shard.is_valid() {
             Ok(Some(manifest))
         } else {
@@ -82,6 +89,10 @@ impl Manifest {
             .protocols(protocols.clone())
             .text(&name, &self.scenario.to_string())?)
     }
+}
+
+fn checksum(scenario: &Value) -> u32 {
+    crc32fast::hash(scenario.to_string().as_bytes())
 }
 
 /// The first key in which two resolved scenarios differ, with both values, leaving out `ignored`.

@@ -6,11 +6,14 @@ use std::sync::atomic::AtomicBool;
 
 use coopsim_analytics::{Results, Tally};
 use coopsim_report::words::counted;
-use coopsim_scenario::{Protocols, Scenario};
 
+use super::folder::Folder;
+use super::maker::Maker;
 use super::manifest::first_difference;
-use super::{Folder, Shard};
+use super::shard::Shard;
 use crate::error::{Error, shown};
+use crate::protocols::Protocols;
+use crate::scenario::Scenario;
 use crate::study::{Piece, Source, Study};
 
 /// A longer list of shards is cut short.
@@ -25,19 +28,11 @@ impl Shards {
     }
 }
 
+/// A missing piece is an error.
 impl Source for Shards {
     fn tally(&self, piece: Piece<'_>, _: &AtomicBool) -> Result<Option<Tally>, Error> {
-        self.owner(piece).load(piece)
-    }
-}
-
-/// As [`Shards`], where a missing piece is an error.
-struct Complete(Shards);
-
-impl Source for Complete {
-    fn tally(&self, piece: Piece<'_>, abandoned: &AtomicBool) -> Result<Option<Tally>, Error> {
+        let folder = self.owner(piece);
         let unfinished = || {
-            let folder = self.0.owner(piece);
             Error::Input(format!(
                 "shard {} in {} is unfinished: it lacks replication {} of point {}; its `run` command resumes it",
                 folder.manifest.shard,
@@ -46,10 +41,7 @@ impl Source for Complete {
                 piece.index
             ))
         };
-        self.0
-            .tally(piece, abandoned)?
-            .ok_or_else(unfinished)
-            .map(Some)
+        folder.load(piece)?.ok_or_else(unfinished).map(Some)
     }
 }
 
@@ -61,7 +53,7 @@ pub(crate) fn merge(
 ) -> Result<Results, Error> {
     let (scenario, shards) = gather(paths, protocols)?;
     Study {
-        source: &Complete(shards),
+        source: &shards,
         progress,
         ..Study::new(&scenario)
     }
@@ -80,7 +72,7 @@ pub(crate) fn read_finished(path: &Path, protocols: &Protocols) -> Result<(Resul
     }
     let scenario = folder.manifest.scenario(path, protocols)?;
     let results = Study {
-        source: &Shards(vec![folder]),
+        source: &folder,
         ..Study::new(&scenario)
     }
     .results()?;
@@ -90,7 +82,7 @@ pub(crate) fn read_finished(path: &Path, protocols: &Protocols) -> Result<(Resul
 /// Opens all shards, or names all that is wrong with them. The first that opens sets the standard.
 fn gather(paths: &[PathBuf], protocols: &Protocols) -> Result<(Scenario, Shards), Error> {
     let (mut problems, mut folders) = (Vec::new(), BTreeMap::<u64, Folder>::new());
-    let mut standard: Option<(Scenario, Shard, &Path)> = None;
+    let mut standard: Option<(Scenario, Shard, Maker, &Path)> = None;
     for path in paths {
         let opened = Folder::open(path)
             .and_then(|folder| Ok((folder.manifest.scenario(path, protocols)?, folder)));
@@ -98,9 +90,9 @@ fn gather(paths: &[PathBuf], protocols: &Protocols) -> Result<(Scenario, Shards)
         else {
             continue;
         };
-        let shard = folder.manifest.shard;
-        let (first, first_shard, first_path) =
-            standard.get_or_insert_with(|| (scenario.clone(), shard, path));
+        let (shard, maker) = (folder.manifest.shard, folder.manifest.made_by);
+        let (first, first_shard, first_maker, first_path) =
+            standard.get_or_insert_with(|| (scenario.clone(), shard, maker, path));
         let (name, first_name) = (shown(path), shown(first_path));
         if let Some(difference) =
             first_difference(first.resolved(), scenario.resolved(), &["$schema"])
@@ -113,6 +105,10 @@ fn gather(paths: &[PathBuf], protocols: &Protocols) -> Result<(Scenario, Shards)
                 "mismatched: {name} holds shard {shard}, but {first_name} is one of {}",
                 first_shard.count
             ));
+        } else if maker != *first_maker {
+            problems.push(format!(
+                "mismatched: {name} is by {maker}, but {first_name} is by {first_maker}; run each shard's command again with one program"
+            ));
         } else if let Some(earlier) = folders.insert(shard.index, folder) {
             problems.push(format!(
                 "repeated: shard {shard} is in both {} and {name}",
@@ -120,7 +116,7 @@ fn gather(paths: &[PathBuf], protocols: &Protocols) -> Result<(Scenario, Shards)
             ));
         }
     }
-    let count = standard.as_ref().map_or(0, |(_, shard, _)| shard.count);
+    let count = standard.as_ref().map_or(0, |(_, shard, ..)| shard.count);
     let missing: Vec<_> = (0..count)
         .filter(|index| !folders.contains_key(index))
         .collect();

@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueHint};
 use coopsim_report::table;
 use coopsim_report::words::{counted, plain};
-use coopsim_scenario::Protocols;
 use serde_json::Value;
 
+use super::messages::tell;
 use super::options::ScenarioFile;
 use super::output::to_stdout;
-use super::tell;
 use crate::error::{Error, shown};
 use crate::files;
+use crate::protocols::Protocols;
 
 /// Each shipped scenario's name and text.
 const SHIPPED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));

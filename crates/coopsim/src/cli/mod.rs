@@ -1,22 +1,25 @@
 //! The command line: a thin layer over the library.
 
 mod authoring;
+mod messages;
 mod options;
 mod output;
 mod plan;
+mod plan_view;
 mod progress;
 mod report;
 mod run;
 mod trace;
 
-use std::io::{self, Write};
+use std::io::{self};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use coopsim_scenario::Protocols;
 use tracing_subscriber::EnvFilter;
 
 use crate::error::Error;
+use crate::protocols::Protocols;
+use messages::{Finding, tell};
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -73,13 +76,6 @@ enum Command {
     },
 }
 
-/// Whether what a command checked is in order.
-#[derive(PartialEq)]
-enum Finding {
-    Fine,
-    Fault,
-}
-
 /// Runs the `coopsim` command on this process's arguments. Its scenarios may name any of `protocols`.
 pub fn command_line(protocols: Protocols) -> ExitCode {
     let command = Arguments::parse().command;
@@ -124,7 +120,7 @@ fn dispatch(command: Command, protocols: &Protocols) -> Result<Finding, Error> {
         Command::Check(check) => check.execute(protocols),
         Command::Init(init) => init.execute(),
         Command::Schema => output::to_stdout(|out| {
-            crate::files::write_json(out, &coopsim_scenario::schema(protocols))
+            crate::files::write_json(out, &coopsim_scenario::schema(&protocols.registry))
         }),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -133,9 +129,4 @@ fn dispatch(command: Command, protocols: &Protocols) -> Result<Finding, Error> {
         }
     }?;
     Ok(Finding::Fine)
-}
-
-/// A line on standard error. If that is closed there is no one to tell.
-fn tell(message: &str) {
-    _ = writeln!(io::stderr(), "{message}");
 }

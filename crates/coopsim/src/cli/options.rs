@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use coopsim_analytics::Verdict;
-use coopsim_scenario::{Loader, Protocols, Scenario};
 
-use super::tell;
+use super::messages::tell;
 use crate::error::Error;
+use crate::protocols::Protocols;
+use crate::scenario::{Loader, Scenario};
 
 #[derive(Args)]
 pub(super) struct ScenarioFile {

@@ -7,7 +7,7 @@ use coopsim_analytics::{Results, Verdict};
 use coopsim_report::{csv, table, words};
 use serde::Serialize;
 
-use super::tell;
+use super::messages::tell;
 use crate::error::Error;
 use crate::files;
 use crate::replay::Checked;

@@ -3,14 +3,15 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use coopsim_scenario::Protocols;
 
+use super::messages::{Finding, tell};
 use super::options::{ScenarioFile, Threads};
 use super::output::{Format, Output, despite_closed_pipe, to_stdout};
-use super::{Finding, progress, tell};
+use super::progress;
 use crate::error::{Error, shown};
 use crate::files::{self, Durability};
 use crate::plan;
+use crate::protocols::Protocols;
 
 #[derive(Args)]
 #[command(after_help = "\

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use super::tell;
+use super::messages::tell;
 
 const BAR_AFTER: Duration = Duration::from_secs(1);
 /// A log gets a line after this long, and then each time that the run has lasted half as long again.

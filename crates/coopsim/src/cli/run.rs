@@ -3,15 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
-use coopsim_analytics::{Metric, Outcome, Verdict};
-use coopsim_scenario::Protocols;
+use coopsim_analytics::{Outcome, Verdict};
+use coopsim_network::Metric;
+use coopsim_report::words::plain;
 use serde_json::json;
 
-use super::options::{Level, ScenarioFile, Threads, one_of};
+use super::messages::{Finding, tell};
+use super::options::{Level, ScenarioFile, Threads};
 use super::output::{Format, Output, Printed, despite_closed_pipe, to_stdout};
-use super::{Finding, progress, tell};
+use super::progress;
 use crate::campaign::{self, Shard};
 use crate::error::{Error, shown};
+use crate::protocols::Protocols;
 use crate::study::Study;
 use crate::{files, replay};
 
@@ -113,23 +116,24 @@ pub(super) struct Theory {
     #[command(flatten)]
     threads: Threads,
     /// Work out just these metrics
-    #[arg(long, value_name = "METRIC", value_delimiter = ',', ignore_case = true, value_parser = one_of(Metric::ALL, Metric::name))]
-    only: Vec<Metric>,
+    #[arg(long, value_name = "METRIC", value_delimiter = ',')]
+    only: Vec<String>,
 }
 
 impl Theory {
     pub(super) fn execute(self, protocols: &Protocols) -> Result<(), Error> {
         let scenario = self.scenario.load(protocols)?;
+        let only = metrics_named(&self.only, protocols)?;
         let results = progress::showing(|progress| {
             self.threads.run(|| {
                 Ok(Study {
                     progress,
                     ..Study::new(&scenario)
                 }
-                .theory(&self.only))
+                .theory(&only))
             })
         })?;
-        for metric in self.only.iter().filter(|&&metric| {
+        for metric in only.iter().filter(|&&metric| {
             results
                 .points
                 .iter()
@@ -142,6 +146,23 @@ impl Theory {
         }
         Printed::of(&results).print(self.output.format, scenario.warnings())
     }
+}
+
+fn metrics_named(names: &[String], protocols: &Protocols) -> Result<Vec<Metric>, Error> {
+    let known = protocols.metrics();
+    let named = |name: &String| {
+        let found = known
+            .iter()
+            .find(|metric| metric.name().eq_ignore_ascii_case(name));
+        found.copied().ok_or_else(|| {
+            let names: Vec<_> = known.iter().map(|metric| metric.name()).collect();
+            let (name, names) = (plain(name), names.join(", "));
+            Error::Input(format!(
+                "--only names `{name}`, which is no metric; choose from {names}"
+            ))
+        })
+    };
+    names.iter().map(named).collect()
 }
 
 #[derive(Args)]
@@ -170,8 +191,9 @@ impl Validate {
     pub(super) fn execute(self, protocols: &Protocols) -> Result<Finding, Error> {
         let scenario = self.scenario.load(protocols)?;
         let (results, checked) = self.threads.run(|| match &self.trace {
-            Some(path) => replay::replay(&scenario, protocols, path)
-                .map(|(results, checked)| (results, Some(checked))),
+            Some(path) => {
+                replay::replay(&scenario, path).map(|(results, checked)| (results, Some(checked)))
+            }
             None => Ok((
                 progress::showing(|progress| {
                     Study {

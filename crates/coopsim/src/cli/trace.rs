@@ -4,19 +4,20 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
-use coopsim_radio::NodeId;
-use coopsim_report::trace::{
-    Cast, ChartSink, Header, JsonlSink, PageSink, PcapSink, RoundOutcome, Sink, TextSink,
-};
+use coopsim_network::{Duration, Instant, NodeId};
+use coopsim_report::trace::{ChartSink, PageSink, PcapSink, Sink, TextSink, View};
 use coopsim_report::words::{self, counted, plain};
-use coopsim_scenario::{Point, Protocols, Scenario};
+use coopsim_scenario::Point;
+use coopsim_trace::{Header, RoundOutcome, Writer};
 use serde_json::Value;
 
+use super::messages::tell;
 use super::options::{ScenarioFile, count, one_of};
 use super::output::to_stdout;
-use super::tell;
 use crate::error::{Error, shown};
 use crate::files::{self, Durability};
+use crate::protocols::Protocols;
+use crate::scenario::Scenario;
 use crate::tracer::{self, Selection};
 
 const USUAL_ROUNDS: u64 = 3;
@@ -46,6 +47,7 @@ Examples:
   coopsim trace nccarq.json --outcome collision --rounds 3 --output collisions.svg
   coopsim trace nccarq.json --outcome outage --rounds 1
   coopsim trace nccarq.json --round 1234 --node R2
+  coopsim trace chain.json --from-s 1 --to-s 1.005 --output window.svg
   coopsim trace nccarq.json --rounds 200 --output rounds.pcap")]
 pub(super) struct Trace {
     #[command(flatten)]
@@ -63,6 +65,14 @@ pub(super) struct Trace {
     #[arg(long = "outcome", value_name = "OUTCOME", value_delimiter = ',', ignore_case = true,
           value_parser = one_of(&RoundOutcome::ALL, RoundOutcome::name))]
     outcomes: Vec<RoundOutcome>,
+    /// Show a window of time that begins here, in place of rounds [default: 0]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "to_s",
+          conflicts_with_all = ["rounds", "from", "round", "outcomes"])]
+    from_s: Option<Instant>,
+    /// Where that window ends
+    #[arg(long, value_name = "SECONDS", value_parser = seconds,
+          conflicts_with_all = ["rounds", "from", "round", "outcomes"])]
+    to_s: Option<Instant>,
     /// Show only these nodes, such as A or R2, and the frames that reach them
     #[arg(long = "node", value_name = "NODE", value_delimiter = ',')]
     nodes: Vec<String>,
@@ -92,31 +102,37 @@ impl Trace {
                 .filter(|path| *path != Path::new("-")),
         );
         let format = self.format(output, &point, &selection)?;
-        let cast = Cast::new(
-            &point.spec,
-            point.protocol.family(),
+        let view = View::new(
+            &point.network,
             &title(&scenario, index, &point),
+            selection.window,
         );
+        let _span = tracing::debug_span!("point", index).entered();
         let write = |out: &mut dyn Write| {
             let mut sink: Box<dyn Sink> = match format {
-                Format::Text => Box::new(TextSink::new(&cast, out)?),
-                Format::Jsonl => Box::new(JsonlSink::new(
-                    &cast,
-                    &header(scenario.resolved_point(index), &selection),
+                Format::Text => Box::new(TextSink::new(&view, out)?),
+                Format::Jsonl => Box::new(Writer::new(
+                    &view.names,
+                    &header(scenario.checked.resolved_point(index), &selection),
                     out,
                 )?),
-                Format::Pcap => Box::new(PcapSink::new(&cast, out)?),
-                Format::Svg => Box::new(ChartSink::new(&cast, out)),
-                Format::Html => Box::new(PageSink::new(&cast, out)),
+                Format::Pcap => Box::new(PcapSink::new(&view, out)?),
+                Format::Svg => Box::new(ChartSink::new(&view, out)),
+                Format::Html => Box::new(PageSink::new(&view, out)),
             };
             let (found, seen) = tracer::trace(&point, &selection, sink.as_mut())?;
             let gave_up = format!("gave up after {}", counted(seen, "round"));
+            if found == 0 && selection.window.is_some() {
+                return Err(Error::Failed(
+                    "nothing happens in this window of time".into(),
+                ));
+            }
             if found == 0 {
                 return Err(Error::Failed(format!(
                     "{gave_up}: none matches; --give-up-after searches further"
                 )));
             }
-            if found < selection.rounds {
+            if found < selection.rounds && selection.window.is_none() {
                 tell(&format!(
                     "warning: {gave_up}, with {found} of {} found; --give-up-after searches further",
                     selection.rounds
@@ -147,19 +163,26 @@ impl Trace {
     }
 
     fn selection(&self, point: &Point) -> Result<Selection, Error> {
-        let (family, nodes) = (point.protocol.family(), point.spec.topology.nodes());
+        let (network, nodes) = (&point.network, point.network.node_count());
         let node = |name: &String| {
-            family.node_named(name, nodes).ok_or_else(|| {
+            network.node_named(name).ok_or_else(|| {
                 let [first, last] =
-                    [0, nodes as u32 - 1].map(|node| family.node_name(NodeId(node)));
+                    [0, nodes as u32 - 1].map(|node| plain(network.name(NodeId(node))));
                 Error::Input(format!(
                     "there is no node `{}`; the nodes run from {first} to {last}",
                     plain(name)
                 ))
             })
         };
-        let scripted = Some(point.spec.script.len() as u64).filter(|&rounds| rounds > 0);
+        let scripted = Some(point.network.script.len() as u64).filter(|&rounds| rounds > 0);
+        let window = self
+            .to_s
+            .map(|to| (self.from_s.unwrap_or(Instant::ZERO), to));
+        if window.is_some_and(|(from, to)| to <= from) {
+            return Err(Error::Input("--to-s must be later than --from-s".into()));
+        }
         Ok(Selection {
+            window,
             from: self.round.unwrap_or(self.from),
             rounds: self
                 .round
@@ -185,7 +208,11 @@ impl Trace {
     ) -> Result<Format, Error> {
         let by_ending = || Format::from_str(output?.extension()?.to_str()?, true).ok();
         let format = self.format.or_else(by_ending).unwrap_or(Format::Text);
-        let most_charted = MOST_CHARTED_LANES / point.spec.topology.nodes() as u64;
+        let most_charted = MOST_CHARTED_LANES / point.network.node_count() as u64;
+        let charted = match selection.window {
+            Some((from, to)) => to.since(from).whole(point.network.typical_round()),
+            None => selection.rounds,
+        };
         let is_scenario = |path: &Path| {
             path.canonicalize().is_ok_and(|path| {
                 self.scenario
@@ -210,7 +237,7 @@ impl Trace {
             (Format::Pcap, None) if io::stdout().is_terminal() => {
                 "a capture is binary; give --output FILE.pcap, or pipe it".into()
             }
-            (Format::Svg | Format::Html, _) if selection.rounds > most_charted => {
+            (Format::Svg | Format::Html, _) if charted > most_charted => {
                 format!(
                     "a chart of this network holds at most {}; text, jsonl and pcap have no limit",
                     counted(most_charted, "round")
@@ -222,7 +249,7 @@ impl Trace {
 }
 
 fn title(scenario: &Scenario, index: usize, point: &Point) -> String {
-    let resolved = scenario.resolved_point(index);
+    let resolved = scenario.checked.resolved_point(index);
     let unnamed = || {
         format!(
             "{}, {} rules",
@@ -241,15 +268,30 @@ fn title(scenario: &Scenario, index: usize, point: &Point) -> String {
 
 /// The header of a complete trace holds the scenario whose `run` measures just its rounds.
 fn header(mut scenario: Value, selection: &Selection) -> Header {
-    let all_rounds = selection.from == 1 && selection.outcomes.is_empty();
+    let all_rounds =
+        selection.from == 1 && selection.outcomes.is_empty() && selection.window.is_none();
     if let Some(run) = scenario["run"].as_object_mut().filter(|_| all_rounds) {
         run.retain(|key, _| {
             !matches!(
                 key.as_str(),
-                "duration_s" | "precision" | "precision_metrics"
+                "duration_s" | "deployments" | "precision" | "precision_metrics"
             )
         });
         run.insert("rounds".into(), selection.rounds.into());
     }
-    Header::new(scenario, all_rounds, selection.nodes.is_empty())
+    let mut header = Header::new(scenario, all_rounds, selection.nodes.is_empty());
+    if let Some((from, to)) = selection.window {
+        header.set_window(from, to);
+    }
+    header
+}
+
+fn seconds(text: &str) -> Result<Instant, String> {
+    let number = text
+        .parse()
+        .ok()
+        .filter(|number| (0.0..=1e7).contains(number));
+    number
+        .map(|seconds| Instant::ZERO + Duration::from_secs(seconds))
+        .ok_or_else(|| "write a number of seconds from 0 to 1e7".into())
 }

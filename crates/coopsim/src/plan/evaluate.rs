@@ -1,14 +1,14 @@
 //! What a deployment yields, by the cheapest method that is right for it.
 
-use coopsim_analytics::{Metric, PointResult};
-use coopsim_protocol::{Builtin, Family};
+use coopsim_analytics::PointResult;
+use coopsim_network::{Family, Metric, Role};
 use coopsim_radio::Topology;
-use coopsim_scenario::Scenario;
 use serde_json::Value;
 
-use super::Deployment;
+use super::deployment::Deployment;
 use super::sampled::SampledChannel;
 use crate::error::Error;
+use crate::scenario::Scenario;
 use crate::study::{self, Study};
 
 const USUAL_MOST_RELAYS: usize = 20;
@@ -50,10 +50,11 @@ impl<'a> Evaluator<'a> {
                 "a plan is for one network; fix the swept keys with --set, or drop the sweep with --set sweep=null",
             );
         }
-        if point.protocol.family() != Family::Relayed || point.builtin == Some(Builtin::Arq) {
+        let relay = || point.protocol.node(Role::Relay, point.network.rules);
+        if point.protocol.family() != Family::Relayed || !relay().profile().takes_part {
             return refuse("this protocol uses no relays");
         }
-        if !point.spec.script.is_empty() {
+        if !point.network.script.is_empty() {
             return refuse("a script fixes the draws");
         }
         let list = |key: &'static str| {
@@ -66,11 +67,12 @@ impl<'a> Evaluator<'a> {
         };
         let lists: Vec<_> = LISTS.into_iter().filter_map(list).collect();
         let listed = lists.first().map(|(_, values)| values.len());
-        let is_placed = matches!(point.spec.topology, Topology::Placed(_));
+        let is_placed = matches!(point.network.topology, Topology::Placed(_));
         if is_placed && listed.unwrap_or(0) == 0 {
             return refuse("`placement.relays_m` lists no candidate sites");
         }
         let most_relays = base
+            .checked
             .plan()
             .max_relays
             .or(listed)
@@ -79,7 +81,7 @@ impl<'a> Evaluator<'a> {
         Ok(Self {
             base,
             lists,
-            sampled: SampledChannel::draw(point),
+            sampled: SampledChannel::draw(&point, &base.protocols),
             sites: listed.filter(|_| is_placed),
             most_relays,
         })

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use coopsim_analytics::Estimate;
 use coopsim_scenario::{Objective, PlanSettings};
 
-use super::Deployment;
+use super::deployment::Deployment;
 
 pub(super) struct Goal<'a>(pub(super) &'a PlanSettings);
 

@@ -1,62 +1,42 @@
 //! How many relays to deploy, and where.
 
+mod deployment;
 mod evaluate;
 mod goal;
 mod sampled;
 mod search;
-mod show;
 
-use coopsim_analytics::{Metric, Results};
-use coopsim_scenario::{PlanSettings, Scenario};
+use coopsim_analytics::Results;
+use coopsim_network::Metric;
+use coopsim_scenario::PlanSettings;
 use serde::Serialize;
 
 use crate::error::Error;
+use crate::scenario::Scenario;
 use crate::study::Study;
+pub(crate) use deployment::Deployment;
 use evaluate::Evaluator;
 use goal::Goal;
 
 /// Sets the confirming run's seed apart from the one that the search used.
 const FRESH_SEED_OFFSET: u64 = 1_000_003;
 
-/// One way to deploy relays, and what it yields.
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Deployment {
-    relays: usize,
-    /// For placed nodes, positions in `placement.relays_m`, counted from 1.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    sites: Option<Vec<usize>>,
-    throughput_mbps: f64,
-    energy_efficiency_mbit_per_j: f64,
-    /// `None` if no request was ever made.
-    relay_outage: Option<f64>,
-    /// Where these figures come from.
-    method: &'static str,
-    meets_constraints: bool,
-    on_pareto_front: bool,
-    /// The candidates that it uses, from 0.
-    #[serde(skip)]
-    chosen: Vec<usize>,
-    /// The 95% half-widths of its throughput and energy efficiency, if they are simulated.
-    #[serde(skip)]
-    noise: [f64; 2],
-}
-
 /// What `plan` found, field for field as `--format json` prints it.
 #[derive(Serialize)]
 pub(crate) struct Plan {
     version: u32,
     coopsim_version: &'static str,
-    goal: PlanSettings,
-    exhaustive: bool,
-    evaluated: usize,
-    recommended: Option<Deployment>,
-    nearest_miss: Option<Deployment>,
+    pub(crate) goal: PlanSettings,
+    pub(crate) exhaustive: bool,
+    pub(crate) evaluated: usize,
+    pub(crate) recommended: Option<Deployment>,
+    pub(crate) nearest_miss: Option<Deployment>,
     /// Whether the fresh simulation's intervals allow the constraints.
     confirmed: Option<bool>,
     /// The best of each relay count, and the rest of the Pareto front.
-    candidates: Vec<Deployment>,
+    pub(crate) candidates: Vec<Deployment>,
     /// The fresh simulation of the recommendation; its scenario is ready to run.
-    confirmation: Option<Results>,
+    pub(crate) confirmation: Option<Results>,
 }
 
 impl Plan {
@@ -64,7 +44,7 @@ impl Plan {
         scenario: &Scenario,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Self, Error> {
-        let (settings, evaluator) = (scenario.plan(), Evaluator::new(scenario)?);
+        let (settings, evaluator) = (scenario.checked.plan(), Evaluator::new(scenario)?);
         let goal = Goal(&settings);
         let (mut all, exhaustive) =
             search::explore(&evaluator, &goal, &|share| progress(0.9 * share))?;
@@ -76,7 +56,11 @@ impl Plan {
             (None, Some(best))
         };
         let confirm = |choice: &Deployment| {
-            let seed = scenario.outline(0).seed.wrapping_add(FRESH_SEED_OFFSET);
+            let seed = scenario
+                .checked
+                .outline(0)
+                .seed
+                .wrapping_add(FRESH_SEED_OFFSET);
             let chosen = evaluator.scenario(&choice.chosen, &[format!("run.seed={seed}")])?;
             Study {
                 progress: &|share| progress(0.1 * share),

@@ -3,11 +3,15 @@
 //! Shadowing is drawn once for all candidate sites. Any subset's distribution of the active count
 //! is then a matter of counting bits, and all subsets are judged on the same draws.
 
-use coopsim_analytics::RoundAverages;
-use coopsim_engine::Streams;
-use coopsim_protocol::{Arrivals, Builtin, NetworkSpec, Rules};
-use coopsim_radio::{Channel, NodeId, Topology};
+use std::sync::Arc;
+
+use coopsim_analytics::{Help, RoundAverages};
+use coopsim_engine::{Duration, Instant, Streams};
+use coopsim_network::{Description, Rules};
+use coopsim_radio::{Channel, Decoding, NodeId, Shadowing, Topology};
 use coopsim_scenario::Point;
+
+use crate::protocols::Protocols;
 
 /// Draws go on until the direct link has failed this often, or until there have been so many.
 const REQUESTS: usize = 1 << 18;
@@ -16,8 +20,8 @@ const MOST_DRAWS: usize = 1 << 21;
 const COUNT_BITS: usize = 8;
 
 pub(super) struct SampledChannel {
-    spec: NetworkSpec,
-    protocol: Builtin,
+    network: Arc<Description>,
+    help: Help,
     draws: usize,
     requests: usize,
     /// Per site, one bit per request: whether a relay there could answer it.
@@ -26,20 +30,29 @@ pub(super) struct SampledChannel {
 
 impl SampledChannel {
     /// `None` unless the nodes are placed and the refined theory's other assumptions hold.
-    pub(super) fn draw(point: Point) -> Option<Self> {
-        let (spec, protocol) = (point.spec, point.builtin?);
-        let is_ideal = spec.rules == Rules::Ideal
-            && spec.arrivals == Arrivals::Saturated
-            && spec.reception.fading.is_none();
-        if !is_ideal || !matches!(spec.topology, Topology::Placed(_)) {
+    pub(super) fn draw(point: &Point, protocols: &Protocols) -> Option<Self> {
+        let (network, help) = (point.network.clone(), protocols.help(point)?);
+        let is_ideal = network.rules == Rules::Ideal
+            && network.is_saturated()
+            && matches!(network.shadowing, Shadowing::Exchange { .. })
+            && matches!(network.reception.decoding, Decoding::Threshold);
+        if !is_ideal || !matches!(network.topology, Topology::Placed(_)) {
             return None;
         }
-        let mut channel = Channel::new(&spec.topology, 0.0, true, Streams::new(point.seed, 0));
-        let mut active = vec![vec![0; REQUESTS / 64]; spec.topology.nodes() - 2];
+        let independent = Shadowing::Exchange { correlation: 0.0 };
+        let mut channel = Channel::new(
+            &network.topology,
+            independent,
+            2,
+            Streams::new(point.seed, 0),
+        );
+        let mut active = vec![vec![0; REQUESTS / 64]; network.node_count() - 2];
         let (mut draws, mut requests) = (0, 0);
         while requests < REQUESTS && draws < MOST_DRAWS {
-            let links = channel.draw();
-            let decodes = |a, b| links.snr(a, b) > spec.reception.threshold;
+            let now = Instant::ZERO + Duration::from_picos(draws as u64);
+            channel.begin_exchange(NodeId::A, NodeId::B, now);
+            let links = channel.links(NodeId::A, now);
+            let decodes = |a, b| links.snr(a, b) > network.threshold();
             draws += 1;
             if !decodes(NodeId::A, NodeId::B) {
                 for (site, bits) in (2..).map(NodeId).zip(&mut active) {
@@ -51,8 +64,8 @@ impl SampledChannel {
             }
         }
         Some(Self {
-            spec,
-            protocol,
+            network,
+            help,
             draws,
             requests,
             active,
@@ -68,7 +81,7 @@ impl SampledChannel {
             .collect();
         let direct_outage = self.requests as f64 / self.draws as f64;
         let (throughput, efficiency) =
-            RoundAverages::new(&self.spec, self.protocol, direct_outage, &pmf)?.rates();
+            RoundAverages::new(&self.network, self.help, direct_outage, &pmf)?.rates();
         Ok([
             Some(throughput),
             Some(efficiency).filter(|value| value.is_finite()),

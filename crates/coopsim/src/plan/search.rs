@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Deployment;
+use super::deployment::Deployment;
 use super::evaluate::Evaluator;
 use super::goal::Goal;
 use crate::error::Error;

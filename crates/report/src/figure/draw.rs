@@ -3,13 +3,15 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use coopsim_analytics::{Estimate, Metric, PointResult};
+use coopsim_analytics::{Estimate, PointResult};
+use coopsim_network::{Metric, Statistic};
 use coopsim_scenario::Scale;
 use serde_json::Value;
 
 use super::axis::Axis;
 use super::canvas::{self, Area, Chart, Drawn, Entry, Look, Pixel, Sample};
-use super::{Figure, combination, distinct, is_numeric, labels, swept};
+use super::content::{Figure, combination, distinct, is_numeric, swept};
+use super::labels;
 use crate::words::{self, cut, plain};
 
 /// A log axis goes this far below the least simulated value, or below the greatest without any.
@@ -24,7 +26,7 @@ fn simulated(point: &PointResult, metric: Metric) -> Option<f64> {
     Some(point.estimate(metric)?.mean)
 }
 
-pub(super) fn svg(figure: &Figure<'_>) -> String {
+pub(crate) fn svg(figure: &Figure<'_>) -> String {
     let panel_keys = figure.panels.as_slice();
     let (panels, series) = (
         distinct(figure.points, panel_keys),
@@ -92,8 +94,25 @@ pub(super) fn svg(figure: &Figure<'_>) -> String {
     })
 }
 
+pub(crate) fn caption(figure: &Figure<'_>) -> String {
+    let against = figure
+        .x
+        .map(|key| format!(" against {}", labels::within_sentence(key)))
+        .unwrap_or_default();
+    let title = figure
+        .title
+        .clone()
+        .unwrap_or_else(|| format!("{}{against}", figure.metric.label()));
+    let mut caption = format!("{}.", words::plain(&title).trim_end_matches('.'));
+    if omits_values(figure) {
+        caption +=
+            " Zeros, and values far below any that a simulation can see, lie off the log axis.";
+    }
+    caption
+}
+
 /// Whether some value lies off a log axis.
-pub(super) fn omits_values(figure: &Figure<'_>) -> bool {
+fn omits_values(figure: &Figure<'_>) -> bool {
     let (x, y) = (Horizontal::of(figure), vertical(figure));
     values(figure).any(|value| !y.shows(y.position(value)))
         || figure
@@ -130,15 +149,15 @@ fn vertical(figure: &Figure<'_>) -> Axis {
     let highest = estimates()
         .map(|estimate| estimate.mean + estimate.ci95.unwrap_or(0.0))
         .fold(greatest, f64::max);
-    let is_share = greatest <= 1.0
-        && !figure.metric.label().contains('(')
-        && figure.metric != Metric::ActiveRelays;
+    let is_share = figure.metric.statistic() == Statistic::Share;
+    // A protocol's own metric may be negative.
+    let lowest = values(figure).fold(0.0, f64::min);
     let highest = if is_share { highest.min(1.0) } else { highest };
     let least = |values: &mut dyn Iterator<Item = f64>| {
         values.filter(|value| *value > 0.0).reduce(f64::min)
     };
     match least(&mut values(figure)).filter(|_| figure.y_scale == Scale::Log) {
-        None => Axis::linear(0.0, highest, false),
+        None => Axis::linear(lowest, highest, false),
         Some(lowest) => {
             let seen = least(&mut estimates().map(|estimate| estimate.mean));
             Axis::log(

@@ -1,6 +1,6 @@
 //! The plot of a plan: throughput against energy efficiency.
 
-use coopsim_analytics::Metric;
+use coopsim_network::Metric;
 use plotters::prelude::{Circle, Color};
 use plotters::style::text_anchor::HPos;
 

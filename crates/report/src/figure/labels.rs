@@ -28,6 +28,14 @@ const KNOWN: &[(&str, &str, &str)] = &[
     ("phy.data_rate_mbps", "Data rate", "data rate"),
     ("mac.min_window_slots", "First contention window", "window"),
     ("mac.rts", "RTS/CTS", "RTS/CTS"),
+    (
+        "channel.coherence_time_ms",
+        "Coherence time of the shadowing",
+        "coherence time",
+    ),
+    ("layout.count", "Number of nodes", "nodes"),
+    ("layout.spacing_m", "Spacing of the nodes", "spacing"),
+    ("flow", "Flow", ""),
     ("protocol", "Protocol", ""),
     ("rules", "Rules", ""),
 ];
@@ -35,6 +43,8 @@ const UNITS: &[(&str, &str)] = &[
     ("_db", "dB"),
     ("_dbm", "dBm"),
     ("_us", "µs"),
+    ("_ms", "ms"),
+    ("spacing_m", "m"),
     ("_mbps", "Mb/s"),
     ("_mw", "mW"),
     ("_bytes", "bytes"),

@@ -2,28 +2,30 @@
 
 use std::io::{self, Write};
 
-use coopsim_protocol::{Event, FrameRecord, Record};
+use coopsim_network::{Event, FrameRecord, Record};
 use serde_json::{Value, json};
 
-use super::{Cast, RoundOutcome, Sink, TracedRound, chart, micros, text};
+use coopsim_trace::{Names, RoundOutcome, TracedRound};
+
+use super::sink::Sink;
+use super::view::View;
+use super::{chart, text};
 use crate::template;
 
 /// Gathers each round's chart and words into a page that shows one round at a time.
 pub struct PageSink<'a, W> {
-    cast: &'a Cast<'a>,
+    view: &'a View<'a>,
     out: W,
-    rounds: Vec<Value>,
-    counts: [usize; RoundOutcome::ALL.len()],
+    panels: Vec<TracedRound>,
 }
 
 impl<'a, W: Write> PageSink<'a, W> {
     /// An empty page.
-    pub fn new(cast: &'a Cast<'a>, out: W) -> Self {
+    pub fn new(view: &'a View<'a>, out: W) -> Self {
         Self {
-            cast,
+            view,
             out,
-            rounds: Vec::new(),
-            counts: Default::default(),
+            panels: Vec::new(),
         }
     }
 
@@ -40,45 +42,54 @@ impl<'a, W: Write> PageSink<'a, W> {
         };
         let facts = format!(
             "{} to {} µs, {:.3} µs at {} Mb/s; it reserves the medium for {:.3} µs more.",
-            micros(sent.at),
-            micros(frame.end),
+            Names::micros(sent.at),
+            Names::micros(frame.end),
             frame.end.since(sent.at).as_micros(),
-            frame.kind.bit_rate(&self.cast.spec.phy).0,
+            frame.rate.0,
             frame.reserves.as_micros(),
         );
-        let lines = text::lines(self.cast, round, round.records.iter().filter(concerns_it));
+        let lines = text::lines(self.view, round, round.records.iter().filter(concerns_it));
         json!({ "id": frame.id, "text": format!("{facts}\n\n{lines}") })
+    }
+
+    fn panel(&self, round: &TracedRound) -> Value {
+        let frames = round
+            .frames()
+            .map(|(sent, frame)| self.details(round, sent, frame));
+        json!({
+            "number": round.number,
+            "outcomes": round.outcome_names().join(" "),
+            "svg": chart::draw(self.view, std::slice::from_ref(round), None),
+            "frames": frames.collect::<Value>(),
+            "log": text::lines(self.view, round, round.records.iter()),
+        })
     }
 }
 
 impl<W: Write> Sink for PageSink<'_, W> {
     fn add(&mut self, round: &TracedRound) -> io::Result<()> {
-        round
-            .outcomes
-            .iter()
-            .for_each(|outcome| self.counts[*outcome as usize] += 1);
-        self.rounds.push(json!({
-            "number": round.number,
-            "outcomes": round.outcome_names().join(" "),
-            "svg": chart::draw(self.cast, std::slice::from_ref(round), None),
-            "frames": round.frames().map(|(sent, frame)| self.details(round, sent, frame)).collect::<Value>(),
-            "log": text::lines(self.cast, round, round.records.iter()),
-        }));
+        self.view.gather(round, &mut self.panels);
         Ok(())
     }
 
     fn finish(&mut self) -> io::Result<()> {
-        let outcomes = RoundOutcome::ALL
+        let mut outcomes = Vec::new();
+        for outcome in RoundOutcome::ALL
             .into_iter()
-            .zip(self.counts)
-            .filter(|(_, count)| *count > 0);
-        let outcomes: Value = outcomes
-            .map(|(outcome, count)| json!({ "name": outcome.name(), "count": count }))
-            .collect();
+            .filter(|_| self.view.window.is_none())
+        {
+            let panels = self.panels.iter();
+            let count = panels
+                .filter(|panel| panel.outcomes.contains(&outcome))
+                .count();
+            if count > 0 {
+                outcomes.push(json!({ "name": outcome.name(), "count": count }));
+            }
+        }
         let context = json!({
-            "title": self.cast.title,
+            "title": self.view.title,
             "outcomes": outcomes,
-            "rounds": std::mem::take(&mut self.rounds),
+            "rounds": self.panels.iter().map(|panel| self.panel(panel)).collect::<Value>(),
             "script": include_str!("../../templates/trace.js"),
         });
         writeln!(

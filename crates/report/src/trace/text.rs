@@ -2,26 +2,31 @@
 
 use std::io::{self, Write};
 
-use coopsim_protocol::{CountdownEnd, DropReason, Event, FrameKind, FrameRecord, Record, Signal};
-use coopsim_radio::{Decibels, Fate};
+use coopsim_network::{
+    CountdownEnd, DropReason, Event, FrameRecord, Interference, Record, Rules, Signal,
+};
+use coopsim_radio::{Decibels, Outcome};
 
-use super::{Cast, Sink, TracedRound, micros};
-use crate::words::counted;
+use coopsim_trace::{Names, TracedRound};
+
+use super::sink::Sink;
+use super::view::View;
+use crate::words::{counted, plain, significant};
 
 /// Above this SNR a link is one that the model takes as perfect.
 const PERFECT_DB: f64 = 100.0;
 
 /// Writes one aligned line per record.
 pub struct TextSink<'a, W> {
-    cast: &'a Cast<'a>,
+    view: &'a View<'a>,
     out: W,
 }
 
 impl<'a, W: Write> TextSink<'a, W> {
     /// Starts the trace.
-    pub fn new(cast: &'a Cast<'a>, mut out: W) -> io::Result<Self> {
-        writeln!(out, "{}", cast.title)?;
-        Ok(Self { cast, out })
+    pub fn new(view: &'a View<'a>, mut out: W) -> io::Result<Self> {
+        writeln!(out, "{}", view.title)?;
+        Ok(Self { view, out })
     }
 }
 
@@ -31,11 +36,11 @@ impl<W: Write> Sink for TextSink<'_, W> {
             self.out,
             "\n{}  ({} to {} µs)",
             round.title(),
-            micros(round.start),
-            micros(round.end)
+            Names::micros(round.start),
+            Names::micros(round.end)
         )?;
         self.out
-            .write_all(lines(self.cast, round, round.records.iter()).as_bytes())
+            .write_all(lines(self.view, round, round.records.iter()).as_bytes())
     }
 
     fn finish(&mut self) -> io::Result<()> {
@@ -45,20 +50,25 @@ impl<W: Write> Sink for TextSink<'_, W> {
 
 /// Some `records` of `round`, under a heading.
 pub(super) fn lines<'a>(
-    cast: &Cast<'_>,
+    view: &View<'_>,
     round: &TracedRound,
     records: impl Iterator<Item = &'a Record>,
 ) -> String {
-    let time_width = micros(round.end).len().max(9);
-    let node_width = cast.names.last().map_or(0, String::len).max(4);
+    let time_width = Names::micros(round.end).len().max(9);
+    let names = view
+        .network()
+        .nodes
+        .iter()
+        .map(|node| node.name.chars().count());
+    let node_width = names.fold(4, usize::max);
     let line = |time: &str, node: &str, event: &str| {
         format!("{time:>time_width$}  {node:node_width$}  {event}\n")
     };
     let described = records.filter_map(|record| {
         Some(line(
-            &micros(record.at),
-            cast.name(record.node),
-            &describe(cast, record)?,
+            &Names::micros(record.at),
+            &view.name(record.node),
+            &describe(view, record)?,
         ))
     });
     [line("time_us", "node", "event")]
@@ -68,33 +78,43 @@ pub(super) fn lines<'a>(
 }
 
 /// Frames stand at the margin, and what they cause is set in.
-fn describe(cast: &Cast<'_>, record: &Record) -> Option<String> {
+pub(super) fn describe(view: &View<'_>, record: &Record) -> Option<String> {
     let slots = |count: u32| counted(count.into(), "slot");
     let effect = match record.event {
-        Event::Frame(frame) => return Some(sending(cast, &frame)),
+        Event::Frame(ref frame) => return Some(sending(view, frame)),
         Event::Sensed { .. } => return None,
         Event::Reception {
             frame,
             kind,
-            fate,
+            outcome,
             header,
             snr,
             threshold,
+            ref interference,
             ..
         } => {
             let name = format!("{} #{frame}", kind.name());
             let partly = if header { ", all but the header" } else { "" };
-            match fate {
-                Fate::Decoded => format!("decodes {name}{}", link(snr, threshold)),
-                Fate::Weak => format!("fails to decode {name}{}", link(snr, threshold)),
-                Fate::Collided => format!("loses {name} to an overlap{partly}"),
-                Fate::Lost => format!("loses {name} at random{partly}"),
+            let why = interference
+                .as_deref()
+                .map(|against| cause(view, record, against));
+            let why = why.unwrap_or_default();
+            match outcome {
+                Outcome::Decoded => format!("decodes {name}{}", link(view, snr, threshold)),
+                Outcome::Weak => {
+                    format!("fails to decode {name}{}{why}", link(view, snr, threshold))
+                }
+                Outcome::Collided => format!("loses {name} to an overlap{partly}{why}"),
+                Outcome::Lost => format!("loses {name} at random{partly}"),
             }
         }
         Event::Collision { frame, kind } => format!("COLLISION of its {} #{frame}", kind.name()),
-        Event::RelaysActive { count: 0 } => "OUTAGE: no relay can answer its request".into(),
-        Event::RelaysActive { count } => {
-            format!("{} can answer its request", counted(count.into(), "relay"))
+        Event::Request { responders: 0 } => "OUTAGE: no relay can answer its request".into(),
+        Event::Request { responders } => {
+            format!(
+                "{} can answer its request",
+                counted(responders.into(), "relay")
+            )
         }
         Event::BackoffDrawn {
             slots: drawn,
@@ -111,6 +131,12 @@ fn describe(cast: &Cast<'_>, record: &Record) -> Option<String> {
             CountdownEnd::Frozen => format!("freezes after {}, {left} left", slots(counted)),
             CountdownEnd::Withdrawn => format!("stops contending, {} left", slots(left)),
         },
+        Event::Nav { until } => format!("defers (NAV) until {}", Names::micros(until)),
+        Event::Note(ref text) => format!("notes: {}", plain(text)),
+        Event::Observed { metric, value } => {
+            format!("observes {} = {}", metric.name(), significant(value, 5))
+        }
+        Event::Forwarding(packet) => format!("queues {} to forward it", view.packet(packet)),
         Event::Timeout => "TIMEOUT".into(),
         Event::Signal(signal) => format!(
             "is told (ideal rules) {}",
@@ -123,7 +149,7 @@ fn describe(cast: &Cast<'_>, record: &Record) -> Option<String> {
                 other => other.name(),
             }
         ),
-        Event::Offered(packet) => format!("queues {}", cast.packet(packet)),
+        Event::Offered(packet) => format!("queues {}", view.packet(packet)),
         Event::Delivered {
             packet,
             size,
@@ -134,7 +160,7 @@ fn describe(cast: &Cast<'_>, record: &Record) -> Option<String> {
             let damage = if intact { "" } else { ", WITH WRONG BYTES" };
             format!(
                 "DELIVERS {}: {} B after {:.3} µs{damage}",
-                cast.packet(packet),
+                view.packet(packet),
                 size.0,
                 delay.as_micros()
             )
@@ -142,37 +168,66 @@ fn describe(cast: &Cast<'_>, record: &Record) -> Option<String> {
         Event::Dropped {
             packet,
             reason: DropReason::QueueFull,
-        } => format!("DROPS {}: the queue is full", cast.packet(packet)),
+            ..
+        } => format!("DROPS {}: the queue is full", view.packet(packet)),
         Event::Dropped {
             packet,
             reason: DropReason::RetryLimit,
-        } => format!("DROPS {}: no attempts left", cast.packet(packet)),
+            ..
+        } => format!("DROPS {}: no attempts left", view.packet(packet)),
     };
     Some(format!("  {effect}"))
 }
 
-fn sending(cast: &Cast<'_>, frame: &FrameRecord) -> String {
-    let about = if frame.kind.has_payload() {
-        "with"
-    } else {
-        "for"
+fn sending(view: &View<'_>, frame: &FrameRecord) -> String {
+    let about = match view.content(frame) {
+        content if content.is_empty() => content,
+        content if frame.kind.has_payload() => format!(" with {content}"),
+        content => format!(" for {content}"),
     };
-    let to = frame.to.map_or("all", |node| cast.name(node));
-    let again = if frame.retry && frame.kind != FrameKind::Rfc {
-        " again"
+    let network = view.network();
+    let usual_rate = network.rate_of(frame.kind, network.phy.data_rate);
+    let rates_differ = network.nodes.iter().any(|node| node.data_rate.is_some());
+    let rate = if rates_differ || frame.rate != usual_rate {
+        format!(" at {} Mb/s", frame.rate.0)
     } else {
-        ""
+        String::new()
     };
-    let (kind, content) = (frame.kind.name().to_uppercase(), cast.content(frame));
     format!(
-        "sends {kind} #{} {about} {content}{again} to {to}, {} B, until {}",
+        "sends {} #{}{}{about}{} to {}, {} B{rate}, until {}",
+        frame.kind.name().to_uppercase(),
         frame.id,
+        view.fields(frame),
+        if frame.retry { " again" } else { "" },
+        view.addressee(frame),
         frame.size.0,
-        micros(frame.end)
+        Names::micros(frame.end)
     )
 }
 
-fn link(snr: Decibels, threshold: Option<Decibels>) -> String {
+/// `; SINR 1.20 dB against S3 and its own frame`.
+fn cause(view: &View<'_>, record: &Record, against: &Interference) -> String {
+    let name = |&sender: &_| {
+        if sender == record.node {
+            "its own frame".into()
+        } else {
+            view.name(sender)
+        }
+    };
+    let senders: Vec<_> = against.senders.iter().map(name).collect();
+    match against.senders[..] {
+        [] => format!("; faded to an SINR of {:.2} dB", against.sinr.0),
+        [only] if only == record.node => "; it was sending".into(),
+        _ => format!(
+            "; SINR {:.2} dB against {}",
+            against.sinr.0,
+            senders.join(", ")
+        ),
+    }
+}
+
+fn link(view: &View<'_>, snr: Decibels, threshold: Option<Decibels>) -> String {
+    let is_ideal = view.network().rules == Rules::Ideal;
     match threshold {
         _ if snr.0 == PERFECT_DB => String::new(),
         _ if !snr.0.is_finite() => ": out of range".into(),
@@ -182,6 +237,7 @@ fn link(snr: Decibels, threshold: Option<Decibels>) -> String {
             if snr > needed { ">" } else { "≤" },
             needed.0
         ),
-        None => format!(": SNR {:.2} dB, no threshold applies", snr.0),
+        None if is_ideal => format!(": SNR {:.2} dB, no threshold applies", snr.0),
+        None => format!(": SNR {:.2} dB", snr.0),
     }
 }

@@ -1,29 +1,38 @@
 //! Valid networks that are probably not what their author meant.
 
-use std::collections::HashSet;
+use std::sync::Arc;
 
-use coopsim_protocol::{Family, LinkOutcome, NetworkSpec, Rules};
-use coopsim_radio::Topology;
+use coopsim_network::{Description, Family, LinkOutcome, Route, Routes, Rules};
+use coopsim_radio::{Decoding, Topology};
 
-use super::link_layer::PAPER_RATE_MBPS;
+use super::kind::Kind;
 use super::reception::PAPER_THRESHOLD;
 
-pub(super) fn warnings(spec: &NetworkSpec, family: Family) -> impl Iterator<Item = String> {
-    [
-        threshold_of_another_rate(spec),
-        script_under_fading(spec),
-        flow_out_of_reach(spec, family),
-    ]
-    .into_iter()
-    .flatten()
+const PAPER_RATE_MBPS: f64 = 54.0;
+/// A hop is out of reach if fewer frames than this get across it.
+const LEAST_CHANCE: f64 = 0.01;
+/// More flows out of reach than this are only counted.
+const MOST_NAMED_FLOWS: usize = 3;
+
+pub(super) fn warnings(network: &Arc<Description>, kind: Kind) -> Vec<String> {
+    let single = [
+        threshold_of_another_rate(network),
+        script_under_fading(network),
+        no_cooperation(network, kind),
+    ];
+    let mut warnings: Vec<_> = single.into_iter().flatten().collect();
+    if kind.family != Family::Relayed {
+        warnings.extend(flows_out_of_reach(network));
+    }
+    warnings
 }
 
 /// A slower data rate leaves γ* and shrinks the default control gain, so headers get weaker.
-fn threshold_of_another_rate(spec: &NetworkSpec) -> Option<String> {
-    let applies = spec.rules == Rules::Standard
-        && !matches!(spec.topology, Topology::Connected { .. })
-        && spec.reception.threshold.0 == PAPER_THRESHOLD.0
-        && spec.phy.data_rate.0 != PAPER_RATE_MBPS;
+fn threshold_of_another_rate(network: &Description) -> Option<String> {
+    let applies = network.rules == Rules::Standard
+        && !matches!(network.topology, Topology::Connected { .. })
+        && network.threshold().0 == PAPER_THRESHOLD.0
+        && network.phy.data_rate.0 != PAPER_RATE_MBPS;
     applies.then(|| {
         format!(
             "γ* does not follow `phy.data_rate_mbps`, and its default is for {PAPER_RATE_MBPS} Mb/s; \
@@ -32,27 +41,78 @@ fn threshold_of_another_rate(spec: &NetworkSpec) -> Option<String> {
     })
 }
 
-fn script_under_fading(spec: &NetworkSpec) -> Option<String> {
-    let mut links = spec.script.iter().flat_map(|round| &round.links);
+fn script_under_fading(network: &Description) -> Option<String> {
+    let mut links = network.script.iter().flat_map(|round| &round.links);
     let fixes_outcome = links.any(|link| !matches!(link.2, LinkOutcome::Snr(_)));
-    (fixes_outcome && spec.reception.fading.is_some()).then(|| {
+    let fades = match &network.reception.decoding {
+        Decoding::Threshold => false,
+        Decoding::Fading(..) => true,
+        Decoding::Sinr(model) => model.nakagami_m.is_some(),
+    };
+    (fixes_outcome && fades).then(|| {
         "under fading, a script's \"decodes\" and \"fails\" fix only a link's mean SNR, and a fade \
          can overturn them; give an SNR in dB to be sure"
             .into()
     })
 }
 
-fn flow_out_of_reach(spec: &NetworkSpec, family: Family) -> Option<String> {
-    let Topology::Connected { hidden, .. } = &spec.topology else {
-        return None;
-    };
-    let hidden: HashSet<_> = hidden.iter().collect();
-    let flow = spec.flows.iter().find(|flow| {
-        hidden.contains(&(flow.from, flow.to)) || hidden.contains(&(flow.to, flow.from))
-    })?;
-    let [from, to] = [flow.from, flow.to].map(|node| family.node_name(node));
-    Some(format!(
-        "{from} sends to {to}, which is hidden from it, so nothing arrives; \
-         say who sends to whom in `traffic.flows`"
-    ))
+fn no_cooperation(network: &Description, kind: Kind) -> Option<String> {
+    let reception = &network.reception;
+    let applies = kind.uses_relays()
+        && network.rules == Rules::Standard
+        && matches!(reception.decoding, Decoding::Threshold)
+        && reception.control_gain.0 == 0.0;
+    applies.then(|| {
+        "no relay is ever asked to help with a weak frame: a header is no more robust than its body, \
+         so none outlives it; make `phy.control_rate_mbps` lower than the data rate, or set \
+         `reception.control_gain_db` above 0"
+            .into()
+    })
+}
+
+/// Goes by the links without shadowing.
+fn flows_out_of_reach(network: &Arc<Description>) -> Vec<String> {
+    if network.has_perfect_links() {
+        return Vec::new();
+    }
+    let routes = Routes::new(network.clone(), None);
+    let mut warnings = Vec::new();
+    for (index, flow) in network.flows.iter().enumerate() {
+        let hops = routes.path(index).windows(2);
+        let chances = hops.map(|hop| (routes.chance(hop[0], hop[1], flow.payload), hop));
+        let snr = |hop: &[_]| network.topology.link(hop[0], hop[1]).mean.0;
+        let failing = chances.filter(|(chance, _)| *chance < LEAST_CHANCE);
+        let Some((_, hop)) = failing.min_by(|a, b| snr(a.1).total_cmp(&snr(b.1))) else {
+            continue;
+        };
+        let [from, to, a, b] = [flow.from, flow.to, hop[0], hop[1]].map(|node| network.name(node));
+        let rate = routes.data_rate(hop[0], Some(hop[1])).0;
+        let cause = match (&network.topology, snr(hop)) {
+            (Topology::Connected { .. }, _) => {
+                format!("{b} is hidden from {a}; say who sends to whom in `traffic.flows`")
+            }
+            (_, f64::NEG_INFINITY) => format!("{a} and {b} have no link"),
+            (_, snr) => format!(
+                "its weakest hop, {a} to {b}, has an SNR of {snr:.1} dB, too little for {rate} Mb/s"
+            ),
+        };
+        let route = if flow.route == Route::Auto {
+            " by any route"
+        } else {
+            ""
+        };
+        let luck = if network.topology.has_shadowing() {
+            " unless shadowing helps"
+        } else {
+            ""
+        };
+        warnings.push(format!(
+            "{from} sends to {to}, which it cannot reach{route}{luck}: {cause}"
+        ));
+    }
+    if warnings.len() > MOST_NAMED_FLOWS + 1 {
+        let more = warnings.split_off(MOST_NAMED_FLOWS).len();
+        warnings.push(format!("{more} more flows cannot reach their destinations"));
+    }
+    warnings
 }

@@ -1,104 +1,159 @@
 //! The length of a run, and the method of its theory.
 
-use coopsim_analytics::{Layout, Length, Method, Metric, paper_method};
-use coopsim_engine::Duration;
-use coopsim_protocol::{Arrivals, Builtin, Family, NetworkSpec, Rules};
-use coopsim_radio::Topology;
+use coopsim_network::{
+    self as network, DataRate, Description, Duration, Family, FrameKind, Layout, Length, Metric,
+    Route, Rules,
+};
+use coopsim_radio::Shadowing;
 
-use super::Kind;
+use super::kind::Kind;
 use crate::error::Problem;
 use crate::point::Precision;
-use crate::settings::{RunSettings, TheorySettings};
+use crate::registry::MethodCheck;
+use crate::settings::{Method, RunSettings, TheorySettings};
 
 const ROUNDS: u64 = 1_000_000;
 const PRECISION_CAP_ROUNDS: u64 = 100_000_000;
+/// The same two for named nodes.
+const DURATION_S: f64 = 10.0;
+const PRECISION_CAP_S: f64 = 10_000.0;
 /// Stations all start in the smallest window, and need this many attempts each to spread out.
-const WARMUP_ROUNDS_PER_STATION: u64 = 60;
+const WARMUP_ROUNDS_PER_STATION: f64 = 60.0;
 /// Queues start empty. An overloaded one is full after a few rounds per place in it.
-const WARMUP_ROUNDS_PER_QUEUED_PACKET: u64 = 10;
+const WARMUP_ROUNDS_PER_QUEUED_PACKET: f64 = 10.0;
 const MOST_WARMUP_ROUNDS: u64 = 100_000;
 
 pub(super) fn resolve(
     settings: &mut RunSettings,
-    spec: &NetworkSpec,
+    network: &Description,
     kind: Kind,
     warnings: &mut Vec<String>,
-) -> Result<(Length, Layout, Option<Precision>), Problem> {
+) -> Result<(Layout, Option<Precision>), Problem> {
+    let usual_metrics = vec![Metric::ThroughputMbps, Metric::EnergyEfficiencyMbitPerJ];
     let precision = settings
         .precision
         .given()
         .flatten()
         .map(|relative| Precision {
             relative,
-            metrics: settings.precision_metrics.or(vec![
-                Metric::ThroughputMbps,
-                Metric::EnergyEfficiencyMbitPerJ,
-            ]),
+            metrics: settings.precision_metrics.or(usual_metrics),
         });
-    let length = match (settings.duration_s.given(), settings.rounds.given()) {
-        (Some(_), Some(_)) => {
-            return Err(Problem::with(
-                "run.duration_s",
-                "and `run.rounds` both give the length of the run",
-            )
-            .help("keep one of the two"));
-        }
-        (Some(seconds), None) => Length::Time(Duration::from_secs(seconds)),
-        (None, _) => Length::Rounds(settings.rounds.or(match spec.script.len() {
-            _ if precision.is_some() => PRECISION_CAP_ROUNDS,
-            0 => ROUNDS,
-            scripted => scripted as u64,
-        })),
+    let run = network::RunSettings {
+        length: length(settings, network, kind, precision.is_some())?,
+        warmup_rounds: settings.warmup_rounds.or(default_warmup(network, kind)),
+        deployments: match network.shadowing {
+            Shadowing::Fixed => settings.deployments.or(1),
+            Shadowing::Exchange { .. } | Shadowing::Timed { .. } => 1,
+        },
+        memoryless: kind.is_memoryless(),
+        open_ended: precision.is_some(),
     };
-    let warmup_rounds = settings.warmup_rounds.or(default_warmup(spec, kind));
-    if warmup_rounds > 0 && !spec.script.is_empty() {
-        return Err(Problem::with(
-            "run.warmup_rounds",
-            "would discard the scripted rounds",
+    if run.warmup_rounds > 0 && !network.script.is_empty() {
+        let complaint = "would discard the scripted rounds";
+        return Err(Problem::with("run.warmup_rounds", complaint));
+    }
+    let layout = Layout::new(network, run);
+    if layout.too_short_for_correlation() {
+        let key = match network.shadowing {
+            Shadowing::Timed { .. } => "coherence_time_ms",
+            Shadowing::Exchange { .. } | Shadowing::Fixed => "time_correlation",
+        };
+        warnings.push(format!(
+            "the run is short for its `channel.{key}`, so its intervals are too narrow; make it longer"
         ));
     }
-    let layout = Layout::new(
-        spec,
-        length,
-        warmup_rounds,
-        kind.builtin.is_some(),
-        precision.is_some(),
-    );
-    if layout.too_short_for_correlation() {
-        warnings.push(
-            "the run is short for its `channel.time_correlation`, so its intervals are too narrow; make it longer".into(),
-        );
-    }
-    Ok((length, layout, precision))
+    Ok((layout, precision))
 }
 
-fn default_warmup(spec: &NetworkSpec, kind: Kind) -> u64 {
-    let per_source = match spec.arrivals {
-        _ if !spec.script.is_empty() => 0,
-        Arrivals::Poisson { queue_packets, .. } => {
-            WARMUP_ROUNDS_PER_QUEUED_PACKET * queue_packets as u64
-        }
-        Arrivals::Saturated if kind.family == Family::Relayed => 0,
-        Arrivals::Saturated => WARMUP_ROUNDS_PER_STATION,
+fn length(
+    settings: &mut RunSettings,
+    network: &Description,
+    kind: Kind,
+    is_a_cap: bool,
+) -> Result<Length, Problem> {
+    let (usual_rounds, usual_seconds) = match network.script.len() {
+        _ if is_a_cap => (PRECISION_CAP_ROUNDS, PRECISION_CAP_S),
+        0 => (ROUNDS, DURATION_S),
+        scripted => (scripted as u64, DURATION_S),
     };
-    (per_source * spec.flows.len() as u64).min(MOST_WARMUP_ROUNDS)
+    let is_by_time = match (settings.duration_s.is_given(), settings.rounds.is_given()) {
+        (true, true) => {
+            let complaint = "and `run.rounds` both give the length of the run";
+            return Err(Problem::with("run.duration_s", complaint).help("keep one of the two"));
+        }
+        (false, false) => kind.has_named_nodes && network.script.is_empty(),
+        (by_time, _) => by_time,
+    };
+    Ok(if is_by_time {
+        Length::Time(Duration::from_secs(settings.duration_s.or(usual_seconds)))
+    } else {
+        Length::Rounds(settings.rounds.or(usual_rounds))
+    })
+}
+
+fn default_warmup(network: &Description, kind: Kind) -> u64 {
+    if !network.script.is_empty() {
+        return 0;
+    }
+    // Named nodes are often sensors, whose queues stay empty, and which run many deployments.
+    let load = if kind.has_named_nodes {
+        (2.0 * offered_load(network)).clamp(0.01, 1.0)
+    } else {
+        1.0
+    };
+    let to_fill_a_queue = load * WARMUP_ROUNDS_PER_QUEUED_PACKET * network.queue_packets as f64;
+    let mut rounds = 0.0;
+    for flow in &network.flows {
+        rounds += match flow.load {
+            Some(_) => to_fill_a_queue,
+            None if kind.family == Family::Relayed => 0.0,
+            None => WARMUP_ROUNDS_PER_STATION,
+        };
+        rounds += to_fill_a_queue * forwarders(&flow.route);
+    }
+    (rounds as u64).min(MOST_WARMUP_ROUNDS)
+}
+
+/// A rough share of the time for which the flows would keep one medium busy, at the slowest rate.
+fn offered_load(network: &Description) -> f64 {
+    let (phy, mac) = (&network.phy, &network.mac);
+    let mut slowest = phy.data_rate;
+    for node in &network.nodes {
+        match node.data_rate {
+            Some(DataRate::Fixed(rate)) if rate < slowest => slowest = rate,
+            Some(DataRate::Auto) if phy.control_rate < slowest => slowest = phy.control_rate,
+            _ => {}
+        }
+    }
+    let mut share = 0.0;
+    for flow in &network.flows {
+        let Some(load) = &flow.load else { return 1.0 };
+        let data = phy.airtime(mac.frame_size(FrameKind::Data, flow.payload), slowest);
+        let hop = data + mac.eifs + mac.slot * mac.min_window_slots.into();
+        share += load.packets_per_s * (1.0 + forwarders(&flow.route)) * hop.as_secs();
+    }
+    share
+}
+
+/// How many nodes forward along `route`; of an automatic one, a guess.
+fn forwarders(route: &Route) -> f64 {
+    match route {
+        Route::Via(via) => via.len() as f64,
+        _ => 2.0,
+    }
 }
 
 pub(super) fn method(
     settings: &mut TheorySettings,
-    spec: &NetworkSpec,
-    kind: Kind,
+    network: &Description,
+    check: Option<MethodCheck>,
 ) -> Result<Method, Problem> {
-    if kind.builtin != Some(Builtin::Nccarq) || kind.rules != Rules::Ideal {
+    let Some(check) = check.filter(|_| network.rules == Rules::Ideal) else {
         return Ok(Method::Exact);
-    }
+    };
     let method = settings.method.or(Method::Exact);
-    if let (Method::Paper, Topology::Relayed { a_side, b_side, .. }) = (method, &spec.topology) {
-        paper_method::admit(
-            a_side.links.len(),
-            a_side.correlation.max(b_side.correlation),
-        )
-        .map_err(|refusal| {
+    if method == Method::Paper {
+        check(network).map_err(|refusal| {
             Problem::with("theory.method", format!("cannot be paper here: {refusal}"))
                 .help("the default, \"exact\", has no such limit")
         })?;

@@ -1,9 +1,10 @@
 //! Scripted rounds.
 
-use coopsim_protocol::{LinkOutcome, Mac, ScriptedRound};
+use coopsim_network::{LinkOutcome, Mac, Role, ScriptedRound};
 use coopsim_radio::{Decibels, NodeId};
 
-use super::Kind;
+use super::directory::Directory;
+use super::kind::Kind;
 use crate::error::Problem;
 use crate::key_path::KeyPath;
 use crate::settings::{OutcomeName, RoundScript, ScriptedLink};
@@ -11,14 +12,14 @@ use crate::settings::{OutcomeName, RoundScript, ScriptedLink};
 pub(super) fn resolve(
     script: &[RoundScript],
     kind: Kind,
-    nodes: usize,
+    directory: &Directory<'_>,
     mac: &Mac,
 ) -> Result<Vec<ScriptedRound>, Problem> {
     let round = |(index, round): (usize, &RoundScript)| {
         let at = KeyPath::parse("script").child(index);
         Ok(ScriptedRound {
-            links: links(round, kind, nodes, &at.child("links"))?,
-            backoffs: backoffs(round, kind, nodes, mac, &at.child("backoffs"))?,
+            links: links(round, directory, &at.child("links"))?,
+            backoffs: backoffs(round, kind, directory, mac, &at.child("backoffs"))?,
         })
     };
     script.iter().enumerate().map(round).collect()
@@ -26,19 +27,24 @@ pub(super) fn resolve(
 
 fn links(
     round: &RoundScript,
-    kind: Kind,
-    nodes: usize,
+    directory: &Directory<'_>,
     at: &KeyPath,
 ) -> Result<Vec<(NodeId, NodeId, LinkOutcome)>, Problem> {
     let mut links = std::collections::BTreeMap::new();
     for (name, outcome) in &round.links {
         let at = at.child(name);
-        let Some((a, b)) = name.split_once('-') else {
+        // A node's own name may hold a hyphen.
+        let splits = name
+            .match_indices('-')
+            .map(|(at, _)| (&name[..at], &name[at + 1..]));
+        let mut fitting =
+            splits.filter(|(a, b)| directory.find(a).and(directory.find(b)).is_some());
+        let Some((a, b)) = fitting.next().or(name.split_once('-')) else {
             return Err(Problem::at(at, "is not the name of a link")
                 .in_key()
                 .help("join two nodes, as in \"A-R1\""));
         };
-        let node = |name| kind.node_named(name, nodes, &at).map_err(Problem::in_key);
+        let node = |name| directory.named(name, &at).map_err(Problem::in_key);
         let (a, b) = (node(a)?, node(b)?);
         if a == b {
             return Err(Problem::at(at, "joins a node to itself").in_key());
@@ -63,16 +69,17 @@ fn links(
 fn backoffs(
     round: &RoundScript,
     kind: Kind,
-    nodes: usize,
+    directory: &Directory<'_>,
     mac: &Mac,
     at: &KeyPath,
 ) -> Result<Vec<(NodeId, u32)>, Problem> {
     let mut backoffs = Vec::new();
     for (name, draws) in &round.backoffs {
         let at = at.child(name);
-        let node = kind.node_named(name, nodes, &at).map_err(Problem::in_key)?;
-        // Only a built-in relay is known to begin each round with the smallest window.
-        let is_fresh = kind.builtin.is_some() && kind.uses_relays() && node > NodeId::B;
+        let node = directory.named(name, &at).map_err(Problem::in_key)?;
+        // A relay that remembers nothing begins each round with the smallest window.
+        let is_relay = directory.nodes[node.index()].role == Role::Relay;
+        let is_fresh = is_relay && kind.relay.is_some_and(|relay| !relay.remembers_rounds);
         let mut window = if is_fresh {
             mac.min_window_slots
         } else {

@@ -1,23 +1,104 @@
 //! The nodes and their links.
 
-use coopsim_protocol::Family;
-use coopsim_radio::{Decibels, Link, Metres, Placement, Position, Side, Topology};
+use std::sync::Arc;
 
-use super::Kind;
+use coopsim_network::{Duration, Family, NodeDescription};
+use coopsim_radio::{
+    Dbm, Decibels, Link, LogDistance, Metres, PathLoss, Placement, Position, Shadowing, Side,
+    Topology,
+};
+
+use super::directory::Directory;
+use super::kind::Kind;
+use super::nodes::{self, Site};
 use crate::error::Problem;
 use crate::key_path::KeyPath;
-use crate::settings::{Coordinate, Deviation, Fraction, Level, PerRelay, Settings, SideSettings};
+use crate::limits::PLACED_NODES;
+use crate::registry::{LOG_DISTANCE, Registry};
+use crate::settings::{
+    ChannelSettings, Coordinate, Deviation, Fraction, Level, PerRelay, PlacementSettings,
+    RadiatedPower, Settings, ShadowingName, SideSettings,
+};
 
 const SIGMA: Deviation = Deviation(4.0);
+/// That of 20 MHz with a noise figure of 7 dB.
+pub(super) const NOISE_DBM: f64 = -94.0;
 
-/// The topology, and its correlation in time.
-pub(super) fn resolve(settings: &mut Settings, kind: Kind) -> Result<(Topology, f64), Problem> {
-    let topology = match (positions(settings, kind)?, kind.family) {
-        (Some(positions), _) => Topology::Placed(placement(settings, positions)),
-        (None, Family::Relayed) => relayed(settings, kind)?,
-        (None, _) => return Ok((connected(settings, kind)?, 0.0)),
+/// The nodes and their links. Stations and end nodes with positions are a shorthand for named nodes.
+pub(super) fn resolve(
+    settings: &mut Settings,
+    kind: Kind,
+    registry: &Registry,
+) -> Result<(Vec<NodeDescription>, Topology), Problem> {
+    let of_family = |count| NodeDescription::of_family(kind.family, count);
+    let sites = if kind.has_named_nodes {
+        nodes::named(settings)?
+    } else if let Some(positions) = positions(settings, kind)? {
+        let site = |(node, [x, y]): (_, [Coordinate; 2])| Site {
+            node,
+            position: Some(Position::new(x.0, y.0, 0.0)),
+            transmit_power: None,
+        };
+        of_family(positions.len())
+            .into_iter()
+            .zip(positions)
+            .map(site)
+            .collect()
+    } else if kind.family == Family::Relayed {
+        let row = relayed(settings, kind)?;
+        return Ok((of_family(row.nodes()), row));
+    } else {
+        let nodes = of_family(settings.stations.or(10) as usize);
+        let connected = connected(settings, &Directory::new(&nodes, kind))?;
+        return Ok((nodes, connected));
     };
-    Ok((topology, settings.channel.time_correlation.or(0.0)))
+    let mut placement = placement(settings, &sites, registry)?;
+    let nodes: Vec<_> = sites.into_iter().map(|site| site.node).collect();
+    if kind.has_named_nodes {
+        let links = settings.links.given().unwrap_or_default();
+        placement.measured = nodes::measured(&links, &Directory::new(&nodes, kind))?;
+    }
+    Ok((nodes, Topology::Placed(placement)))
+}
+
+pub(super) fn shadowing(
+    channel: &mut ChannelSettings,
+    kind: Kind,
+    topology: &Topology,
+) -> Result<Shadowing, Problem> {
+    if let Topology::Connected { .. } = topology {
+        return Ok(Shadowing::Exchange { correlation: 0.0 });
+    }
+    let usual = if kind.has_named_nodes {
+        ShadowingName::Fixed
+    } else {
+        ShadowingName::Exchange
+    };
+    let name = channel.shadowing.or(usual);
+    if kind.has_named_nodes
+        && name != ShadowingName::Fixed
+        && topology.has_shadowing()
+        && topology.nodes() > PLACED_NODES
+    {
+        let complaint = format!("must be fixed for more than {PLACED_NODES} nodes");
+        return Err(Problem::with("channel.shadowing", complaint));
+    }
+    Ok(match name {
+        ShadowingName::Exchange => Shadowing::Exchange {
+            correlation: channel.time_correlation.or(0.0),
+        },
+        ShadowingName::Fixed => Shadowing::Fixed,
+        ShadowingName::Timed => {
+            let Some(milliseconds) = channel.coherence_time_ms.given() else {
+                return Err(
+                    Problem::with("channel.shadowing", "is timed, which needs a pace")
+                        .help("add `coherence_time_ms`"),
+                );
+            };
+            let coherence_time = Duration::from_secs(milliseconds / 1e3);
+            Shadowing::Timed { coherence_time }
+        }
+    })
 }
 
 fn relayed(settings: &mut Settings, kind: Kind) -> Result<Topology, Problem> {
@@ -32,10 +113,9 @@ fn relayed(settings: &mut Settings, kind: Kind) -> Result<Topology, Problem> {
             links: Vec::new(),
             correlation: 0.0,
         };
-        return Ok(Topology::Relayed {
+        return Ok(Topology::Row {
             direct,
-            a_side: none.clone(),
-            b_side: none,
+            sides: [none.clone(), none],
         });
     }
     let relays = settings.relays.or(5) as usize;
@@ -66,10 +146,12 @@ fn relayed(settings: &mut Settings, kind: Kind) -> Result<Topology, Problem> {
             correlation: own.correlation.given().unwrap_or(correlation).0,
         })
     };
-    Ok(Topology::Relayed {
+    Ok(Topology::Row {
         direct,
-        a_side: side(&mut channel.a_side, "a_side")?,
-        b_side: side(&mut channel.b_side, "b_side")?,
+        sides: [
+            side(&mut channel.a_side, "a_side")?,
+            side(&mut channel.b_side, "b_side")?,
+        ],
     })
 }
 
@@ -90,14 +172,11 @@ fn per_relay<T: Copy>(
     }
 }
 
-fn connected(settings: &mut Settings, kind: Kind) -> Result<Topology, Problem> {
-    let nodes = settings.stations.or(10) as usize;
+fn connected(settings: &mut Settings, directory: &Directory<'_>) -> Result<Topology, Problem> {
+    let nodes = directory.nodes.len();
     let pair = |(index, [a, b]): (usize, [String; 2])| {
         let at = KeyPath::parse("channel.hidden_pairs").child(index);
-        match (
-            kind.node_named(&a, nodes, &at)?,
-            kind.node_named(&b, nodes, &at)?,
-        ) {
+        match (directory.named(&a, &at)?, directory.named(&b, &at)?) {
             (a, b) if a == b => Err(Problem::at(at, "hides a station from itself")),
             pair => Ok(pair),
         }
@@ -154,18 +233,38 @@ fn positions(settings: &mut Settings, kind: Kind) -> Result<Option<Vec<[Coordina
     Ok(Some([&ends[..], &relays].concat()))
 }
 
-fn placement(settings: &mut Settings, positions: Vec<[Coordinate; 2]>) -> Placement {
+fn placement(
+    settings: &mut Settings,
+    sites: &[Site],
+    registry: &Registry,
+) -> Result<Placement, Problem> {
     let placement = &mut settings.placement;
-    // Free space loses 46.7 dB over a metre at 5.15 GHz; the noise is that of 20 MHz with a 7 dB figure.
-    let received_dbm = placement.transmit_dbm.or(20.0) - placement.reference_loss_db.or(46.7);
-    Placement {
-        positions: positions
-            .into_iter()
-            .map(|[x, y]| Position(Metres(x.0), Metres(y.0)))
-            .collect(),
-        snr_at_one_metre: Decibels(received_dbm - placement.noise_dbm.or(-94.0)),
-        path_loss_exponent: placement.path_loss_exponent.or(3.0),
+    let usual_power = Dbm(placement.transmit_dbm.or(RadiatedPower(20.0)).0);
+    let power = |site: &Site| site.transmit_power.unwrap_or(usual_power);
+    Ok(Placement {
+        positions: sites.iter().map(|site| site.position).collect(),
+        transmit_powers: sites.iter().map(power).collect(),
+        noise: Dbm(placement.noise_dbm.or(NOISE_DBM)),
+        path_loss: path_loss(placement, registry)?,
+        measured: Default::default(),
         deviation: Decibels(settings.channel.sigma_db.or(SIGMA).0),
         correlation_distance: Metres(placement.correlation_distance_m.or(20.0)),
+        independent_share: placement.independent_share.or(Fraction(0.0)).0,
+    })
+}
+
+fn path_loss(
+    placement: &mut PlacementSettings,
+    registry: &Registry,
+) -> Result<Arc<dyn PathLoss>, Problem> {
+    let name = placement.path_loss.or(LOG_DISTANCE.into());
+    if let Some(build) = registry.path_losses.get(&name) {
+        let options = &mut placement.path_loss_options;
+        return options.fill(|options| build(options, "placement.path_loss_options"));
     }
+    Ok(Arc::new(LogDistance {
+        // Free space loses 46.7 dB over a metre at 5.15 GHz.
+        reference_loss: Decibels(placement.reference_loss_db.or(46.7)),
+        exponent: placement.path_loss_exponent.or(3.0),
+    }))
 }

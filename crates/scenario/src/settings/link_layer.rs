@@ -2,8 +2,11 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
-use super::{Setting, choice, section};
+use super::macros::{choice, section};
+use super::setting::Setting;
+use crate::limits;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Micros(#[schemars(range(min = 0, max = 1e7))] pub(crate) f64);
@@ -24,57 +27,91 @@ section! {
         payload_bytes: Setting<Size>,
         /// Overrides the payload of B's packets.
         b_payload_bytes: Setting<Size>,
-        /// Whether sources always have a packet. Default saturated.
-        arrivals: Setting<ArrivalsName>,
-        /// Each source's mean rate of Poisson arrivals.
-        #[schemars(range(min = 0.01, max = 1e6))]
-        packets_per_s: Setting<f64>,
-        /// What a source's queue holds under Poisson arrivals, the packet in service included. Default 100.
+        /// When packets arrive; a saturated flow always has one. Default saturated.
+        arrivals: Setting<String>,
+        /// The options of a traffic model from another crate.
+        arrivals_options: Setting<Map<String, Value>>,
+        /// The mean rate of each flow that is not saturated.
+        packets_per_s: Setting<PacketRate>,
+        /// What a node's one queue holds, the packet in service included. Default 100.
         #[schemars(range(min = 1, max = 100_000))]
         queue_packets: Setting<u32>,
-        /// Which dcf station sends to which. Default: each to the next.
-        #[schemars(length(min = 1))]
+        /// Which station or named node sends to which. Default: each to the next.
+        #[schemars(length(min = 1, max = limits::FLOWS))]
         flows: Setting<Vec<FlowSettings>>,
     }
 }
 
-choice!(ArrivalsName { Saturated, Poisson });
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct PacketRate(#[schemars(range(min = 0.01, max = 1e6))] pub(crate) f64);
+
+choice!(Automatic { Auto });
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(crate) enum RateChoice {
+    Fixed(BitRate),
+    Auto(Automatic),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(crate) enum Via {
+    Nodes(Vec<String>),
+    Auto(Automatic),
+}
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct FlowSettings {
-    /// The source, such as "S1".
+    /// The source, such as "S1"; "last" for the last node; "*" for a flow from every other node.
     pub(crate) from: String,
-    /// The destination.
+    /// The destination; "last" for the last node; "nearest" for the one with the best link.
     pub(crate) to: String,
+    /// The forwarding nodes in order, or "auto" for the route with the least expected airtime.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) via: Option<Via>,
+    /// Overrides `traffic.arrivals`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) arrivals: Option<String>,
+    /// Overrides `traffic.packets_per_s`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) packets_per_s: Option<PacketRate>,
+    /// Overrides `traffic.payload_bytes`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) payload_bytes: Option<Size>,
 }
 
 section! {
     /// Rates and airtime.
     PhySettings {
-        /// 802.11a rounds airtime to OFDM symbols and sets that standard's defaults. Default paper.
-        preset: Setting<Preset>,
-        /// Preamble and PHY header. Default 96; 802.11a: 20.
+        /// Sets the rates, the rounding of airtime and many defaults. Default paper; with named nodes, 802.11a.
+        preset: Setting<PresetName>,
+        /// Preamble and PHY header. Default 96; 802.11a and g: 20; 802.11b: 192.
         header_us: Setting<Micros>,
-        /// The rate of frames with a payload. Default 54.
-        data_rate_mbps: Setting<BitRate>,
-        /// The rate of RFC, RTS and CTS frames. Default 6.
+        /// The rate of frames with a payload, or "auto" for the fastest that suits each link. Default 54; 802.11b: 11.
+        data_rate_mbps: Setting<RateChoice>,
+        /// The rate of frames without one, ACKs aside. Default 6; 802.11b: 1.
         control_rate_mbps: Setting<BitRate>,
-        /// The rate of ACKs. Default: the control rate; 802.11a: the highest of 6, 12, 24 not above the data rate.
+        /// The rate of ACKs. Default: the control rate; 802.11: the highest mandatory rate not above the data's.
         ack_rate_mbps: Setting<BitRate>,
     }
 }
 
-choice!(Preset {
+choice!(PresetName {
     Paper,
     #[serde(rename = "802.11a")]
-    Ofdm
+    A,
+    #[serde(rename = "802.11b")]
+    B,
+    #[serde(rename = "802.11g")]
+    G
 });
 
 section! {
     /// Medium access.
     MacSettings {
-        /// MAC header and checksum, added to every payload. Default 34; 802.11a: 28.
+        /// MAC header and checksum, added to every payload. Default 34; 802.11: 28.
         #[schemars(range(max = 100_000))]
         header_bytes: Setting<u32>,
         /// A whole request for cooperation. Default 14.
@@ -96,7 +133,7 @@ section! {
         timeout_us: Setting<f64>,
         /// How long a relay takes to XOR. Default 0.
         coding_us: Setting<Micros>,
-        /// A first backoff is drawn from 0 to this − 1, so it is CWmin + 1. Default 32; 802.11a: 16.
+        /// A first backoff is drawn from 0 to this − 1, so it is CWmin + 1. Default 32; 802.11a and g: 16.
         min_window_slots: Setting<Window>,
         /// The window stops doubling here; CWmax + 1. Default 1024.
         max_window_slots: Setting<Window>,
@@ -105,5 +142,8 @@ section! {
         /// A source's attempts at a packet; null for no limit. Default null; standard rules: 7.
         #[schemars(range(min = 1, max = 1_000_000))]
         max_attempts: Setting<Option<u32>>,
+        /// The attempts at a data frame after a CTS. Default 4 with an 802.11 preset, unless `max_attempts` is null.
+        #[schemars(range(min = 1, max = 1_000_000))]
+        max_long_attempts: Setting<Option<u32>>,
     }
 }

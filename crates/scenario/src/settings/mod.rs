@@ -2,6 +2,8 @@
 //! these types; their comments are what an editor shows.
 
 mod link_layer;
+mod macros;
+mod nodes;
 mod radio;
 mod setting;
 mod study;
@@ -13,32 +15,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 pub(crate) use link_layer::*;
+pub(crate) use nodes::*;
 pub(crate) use radio::*;
 pub(crate) use setting::Setting;
-pub use study::{FigureSettings, Objective, PlanSettings, Scale};
+pub use study::{FigureSettings, Method, Objective, PlanSettings, Scale};
 pub(crate) use study::{QueueName, ReportSettings, RunSettings, SweepValues, TheorySettings};
 
 use crate::limits;
-
-/// Declares a section: an object of optional keys and no others.
-macro_rules! section {
-    ($(#[$attribute:meta])* $name:ident { $($(#[$key_attribute:meta])* $key:ident: $type:ty,)* }) => {
-        #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
-        #[serde(default, deny_unknown_fields)]
-        $(#[$attribute])*
-        pub(crate) struct $name { $($(#[$key_attribute])* pub(crate) $key: $type,)* }
-    };
-}
-
-/// Declares a set of words. Scenarios may write them in any letter case.
-macro_rules! choice {
-    ($name:ident { $($(#[$attribute:meta])* $word:ident),* }) => {
-        #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
-        #[serde(rename_all = "snake_case")]
-        pub(crate) enum $name { $($(#[$attribute])* $word),* }
-    };
-}
-use {choice, section};
+use macros::{choice, section};
 
 section! {
     /// A network to simulate, and what to vary.
@@ -55,7 +39,7 @@ section! {
         name: Setting<String>,
         /// What the scenario is about.
         description: Setting<String>,
-        /// The protocol. Default nccarq.
+        /// The protocol. Default nccarq; with named nodes, dcf.
         protocol: Setting<String>,
         /// The options of a protocol from another crate.
         protocol_options: Setting<Map<String, Value>>,
@@ -67,6 +51,12 @@ section! {
         /// The number of dcf stations. Default 10.
         #[schemars(range(min = 2, max = limits::STATIONS))]
         stations: Setting<u32>,
+        /// Named nodes, each with a position or with listed links.
+        #[schemars(length(max = limits::NODES))]
+        nodes: Setting<Vec<NodeSettings>>,
+        layout: LayoutSettings,
+        /// Losses that replace distance and shadowing for some pairs of named nodes.
+        links: Setting<Vec<LinkSettings>>,
         channel: ChannelSettings,
         placement: PlacementSettings,
         reception: ReceptionSettings,

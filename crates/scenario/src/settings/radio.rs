@@ -2,8 +2,10 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
-use super::{Setting, choice, section};
+use super::macros::{choice, section};
+use super::setting::Setting;
 use crate::limits::PLACED_NODES;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
@@ -20,6 +22,9 @@ pub(crate) struct Coordinate(#[schemars(range(min = -1e9, max = 1e9))] pub(crate
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Power(#[schemars(range(min = 0, max = 1e9))] pub(crate) f64);
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct RadiatedPower(#[schemars(range(min = -200, max = 200))] pub(crate) f64);
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged)]
@@ -45,13 +50,24 @@ section! {
         a_side: SideSettings,
         /// Overrides for the links between B and the relays.
         b_side: SideSettings,
-        /// The correlation of shadowing between successive rounds. Default 0.
+        /// When shadowing changes: with each exchange, never, or with time. Default exchange; with named nodes, fixed.
+        shadowing: Setting<ShadowingName>,
+        /// Under timed shadowing, values this far apart in time correlate by 1/e.
+        #[schemars(range(min = 0.001, max = 1e9))]
+        coherence_time_ms: Setting<f64>,
+        /// The correlation of shadowing between successive exchanges of two nodes. Default 0.
         #[schemars(range(min = 0, max = 0.9999))]
         time_correlation: Setting<f64>,
         /// Pairs of dcf stations that cannot hear each other, such as `[["S1", "S3"]]`.
         hidden_pairs: Setting<Vec<[String; 2]>>,
     }
 }
+
+choice!(ShadowingName {
+    Exchange,
+    Fixed,
+    Timed
+});
 
 section! {
     SideSettings {
@@ -78,11 +94,14 @@ section! {
         #[schemars(length(min = 2, max = PLACED_NODES))]
         stations_m: Setting<Vec<[Coordinate; 2]>>,
         /// The radiated power. Default 20.
-        #[schemars(range(min = -200, max = 200))]
-        transmit_dbm: Setting<f64>,
+        transmit_dbm: Setting<RadiatedPower>,
         /// The noise power at a receiver. Default −94.
         #[schemars(range(min = -300, max = 200))]
         noise_dbm: Setting<f64>,
+        /// The model of the mean path loss. Default log_distance, by `reference_loss_db` and `path_loss_exponent`.
+        path_loss: Setting<String>,
+        /// The options of a path-loss model from another crate.
+        path_loss_options: Setting<Map<String, Value>>,
         /// The path loss over one metre, and over anything shorter. Default 46.7.
         #[schemars(range(min = 0, max = 300))]
         reference_loss_db: Setting<f64>,
@@ -92,14 +111,24 @@ section! {
         /// Shadowing at two places a distance d apart correlates as exp(−d/this). Default 20.
         #[schemars(range(min = 0, max = 1e9))]
         correlation_distance_m: Setting<f64>,
+        /// The share of the shadowing's variance that is independent from link to link. Default 0.
+        independent_share: Setting<Fraction>,
     }
 }
 
 section! {
     /// When a frame is decoded.
     ReceptionSettings {
-        /// By the link's mean SNR alone, or by error rate under fading and interference. Default threshold.
-        model: Setting<ReceptionModel>,
+        /// By the link's mean SNR, by the error rate of one modulation, or as an 802.11 receiver does. Default threshold; with named nodes, sinr.
+        model: Setting<ModelName>,
+        /// The bit error rates of the fading and sinr models. Default built_in.
+        error_model: Setting<String>,
+        /// The options of an error model from another crate.
+        error_model_options: Setting<Map<String, Value>>,
+        /// Under sinr, the least power at which a frame is received. Default −82.
+        detection_dbm: Setting<Level>,
+        /// Under sinr, the total power at which the medium is busy, whatever is on it. Default −62.
+        energy_detection_dbm: Setting<Level>,
         /// γ*: a data frame is decoded above this mean SNR. Default 16.14.
         threshold_db: Setting<Level>,
         /// Derives γ* as the mean SNR at which the payload has this error rate under fading.
@@ -107,7 +136,7 @@ section! {
         target_error_rate: Setting<f64>,
         /// The uncoded modulation. Default bpsk.
         modulation: Setting<ModulationName>,
-        /// The Nakagami shape m; 1 is Rayleigh fading. Default 4.
+        /// The Nakagami shape m; 1 is Rayleigh fading. Default 4; under sinr, no fading.
         #[schemars(range(min = 0.5, max = 1e5))]
         nakagami_m: Setting<f64>,
         /// Whether a fade lasts a symbol or a frame. It moves γ* by up to 26 dB, so it has no default.
@@ -123,7 +152,11 @@ section! {
     }
 }
 
-choice!(ReceptionModel { Threshold, Fading });
+choice!(ModelName {
+    Threshold,
+    Fading,
+    Sinr
+});
 choice!(CoherenceName { Symbol, Frame });
 choice!(ModulationName {
     Bpsk,

@@ -21,10 +21,23 @@ impl<T: Clone> Setting<T> {
         self.value.get_or_insert(default).clone()
     }
 
+    /// Whether the key has a value. Asking does not count as reading it.
+    pub(crate) fn is_given(&self) -> bool {
+        self.value.is_some()
+    }
+
     /// The given value of a key that has no default.
     pub(crate) fn given(&mut self) -> Option<T> {
         self.is_read = true;
         self.value.clone()
+    }
+}
+
+impl<T: Default> Setting<T> {
+    /// Lets `read` use the value, and add the defaults that only it knows.
+    pub(crate) fn fill<R>(&mut self, read: impl FnOnce(&mut T) -> R) -> R {
+        self.is_read = true;
+        read(self.value.get_or_insert_default())
     }
 }
 

@@ -1,11 +1,12 @@
 //! The keys that say what to do with a network: run, sweep, report, plan.
 
-use coopsim_analytics::{Method, Metric};
+use coopsim_network::Metric;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Setting, choice, section};
+use super::macros::{choice, section};
+use super::setting::Setting;
 use crate::limits;
 
 section! {
@@ -14,9 +15,12 @@ section! {
         /// The number of rounds. Default 1,000,000; with a script, its length; with `precision`, a cap of 100,000,000.
         #[schemars(range(min = 1, max = 1e12))]
         rounds: Setting<u64>,
-        /// Simulated time, in place of `rounds`.
+        /// Simulated time, in place of `rounds`. Default 10 with named nodes.
         #[schemars(range(min = 1e-6, max = 1e7))]
         duration_s: Setting<f64>,
+        /// Under fixed shadowing, how many draws of the site to run, each for the full length. Default 1.
+        #[schemars(range(min = 1, max = 1e6))]
+        deployments: Setting<u64>,
         /// All points share its random streams. Default 1.
         seed: Setting<u64>,
         /// Stop once the 95% half-width is this share of the mean; `rounds` or `duration_s` is then the cap.
@@ -44,6 +48,16 @@ section! {
         /// How it finds the outage: exactly, or by the paper's own algorithm. Default exact.
         method: Setting<Method>,
     }
+}
+
+/// How the published theory finds the distribution of the active count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Method {
+    /// By the refined theory's quadrature along the relays.
+    Exact,
+    /// By the paper's 15-point iteration and its double sum over patterns.
+    Paper,
 }
 
 /// A list of values, or a range with its end included.
@@ -86,6 +100,9 @@ pub struct FigureSettings {
     /// The swept key that gets one panel per value.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub panels: Option<String>,
+    /// Whether to draw each flow's value instead of the network's. The flows then act as a swept key called "flow".
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub per_flow: bool,
     /// Default linear.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub x_scale: Option<Scale>,
@@ -105,6 +122,7 @@ impl FigureSettings {
             x: None,
             series: None,
             panels: None,
+            per_flow: false,
             x_scale: None,
             y_scale: None,
             title: None,

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use svg::node::element::Group;
 
-use super::WIDTH;
-use super::shapes::{CHARACTER_WIDTH, Symbol, label};
+use super::shapes::{CHARACTER_WIDTH, Symbol, WIDTH, label};
 
 const MARGIN: f32 = 14.0;
 const ROW_HEIGHT: f32 = 28.0;
@@ -15,10 +14,12 @@ pub(super) fn draw(symbols: &BTreeSet<Symbol>, top: f32) -> (Group, f32) {
     let (mut legend, mut x, mut y) = (Group::new(), MARGIN, top + ROW_HEIGHT);
     for &symbol in symbols {
         let sample = match symbol {
-            Symbol::Freeze | Symbol::Delivery | Symbol::Timeout | Symbol::Drop => 9.0,
+            Symbol::Freeze | Symbol::Delivery | Symbol::Timeout | Symbol::Drop | Symbol::Note => {
+                9.0
+            }
             _ => 24.0,
         };
-        let width = sample + 0.9 * CHARACTER_WIDTH * symbol.meaning().len() as f32 + 22.0;
+        let width = sample + 0.9 * CHARACTER_WIDTH * symbol.meaning().chars().count() as f32 + 22.0;
         if x + width > WIDTH {
             (x, y) = (MARGIN, y + ROW_HEIGHT);
         }
@@ -31,6 +32,8 @@ pub(super) fn draw(symbols: &BTreeSet<Symbol>, top: f32) -> (Group, f32) {
             Symbol::Freeze => legend.add(symbol.draw(x, x, y - 5.0)),
             Symbol::Decoded => legend.add(symbol.draw(x, x + sample, y - 8.0)),
             Symbol::Failed | Symbol::Timeout => legend.add(symbol.draw(x, x + sample, y - 3.0)),
+            Symbol::Nav => legend.add(symbol.draw(x, x + sample, y - 14.0)),
+            Symbol::Note => legend.add(symbol.draw(x, x + sample, y + 9.0)),
             Symbol::Drop => legend.add(symbol.draw(x, x + sample, y + 9.0)),
             _ => legend.add(symbol.draw(x, x + sample, y)),
         };

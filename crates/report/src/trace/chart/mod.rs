@@ -1,4 +1,4 @@
-//! The sequence chart: one lane per node, one panel per round, frames to scale.
+//! The sequence chart: one lane per node, one panel per round or window of time, frames to scale.
 
 mod legend;
 mod panel;
@@ -7,32 +7,34 @@ mod shapes;
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use coopsim_engine::Duration;
+use coopsim_network::Duration;
 use svg::Document;
 use svg::node::element::{Group, Rectangle, Title};
 
-use super::{Cast, Sink, TracedRound};
+use coopsim_trace::TracedRound;
+
+use super::sink::Sink;
+use super::view::View;
 use crate::words::cut;
 use panel::Panel;
-use shapes::{Symbol, label};
+use shapes::{Symbol, WIDTH, label};
 
-const WIDTH: f32 = 1000.0;
 const TITLE_HEIGHT: f32 = 32.0;
 /// As many of the widest letters as fit.
 const TITLE_CHARACTERS: usize = 64;
 
 /// Draws all rounds into one SVG, on one time scale.
 pub struct ChartSink<'a, W> {
-    cast: &'a Cast<'a>,
+    view: &'a View<'a>,
     out: W,
     rounds: Vec<TracedRound>,
 }
 
 impl<'a, W: Write> ChartSink<'a, W> {
     /// An empty chart.
-    pub fn new(cast: &'a Cast<'a>, out: W) -> Self {
+    pub fn new(view: &'a View<'a>, out: W) -> Self {
         Self {
-            cast,
+            view,
             out,
             rounds: Vec::new(),
         }
@@ -41,7 +43,7 @@ impl<'a, W: Write> ChartSink<'a, W> {
 
 impl<W: Write> Sink for ChartSink<'_, W> {
     fn add(&mut self, round: &TracedRound) -> io::Result<()> {
-        self.rounds.push(round.clone());
+        self.view.gather(round, &mut self.rounds);
         Ok(())
     }
 
@@ -49,16 +51,16 @@ impl<W: Write> Sink for ChartSink<'_, W> {
         writeln!(
             self.out,
             "{}",
-            draw(self.cast, &self.rounds, Some(&self.cast.title))
+            draw(self.view, &self.rounds, Some(&self.view.title))
         )?;
         self.out.flush()
     }
 }
 
-pub(super) fn draw(cast: &Cast<'_>, rounds: &[TracedRound], title: Option<&str>) -> String {
+pub(super) fn draw(view: &View<'_>, rounds: &[TracedRound], title: Option<&str>) -> String {
     let longest = rounds
         .iter()
-        .map(|round| panel::extent(round).1)
+        .map(|round| panel::extent(view, round).1)
         .max()
         .unwrap_or(Duration::ZERO);
     let (mut body, mut height, mut symbols) = (Group::new(), 0.0, BTreeSet::<Symbol>::new());
@@ -75,7 +77,7 @@ pub(super) fn draw(cast: &Cast<'_>, rounds: &[TracedRound], title: Option<&str>)
         (body, height) = (body.add(Title::new(title)).add(heading), TITLE_HEIGHT);
     }
     for round in rounds {
-        let (panel, panel_height) = Panel::new(cast, round, longest).draw(&mut symbols);
+        let (panel, panel_height) = Panel::new(view, round, longest).draw(&mut symbols);
         body = body.add(panel.set("transform", format!("translate(0 {height})")));
         height += panel_height;
     }

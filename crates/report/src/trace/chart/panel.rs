@@ -1,18 +1,22 @@
-//! One round of the chart.
+//! One round of the chart, or one window of time.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use coopsim_engine::{Duration, Instant};
-use coopsim_protocol::{CountdownEnd, Event, FrameRecord, Record};
-use coopsim_radio::{Fate, NodeId};
+use coopsim_network::{CountdownEnd, Event, FrameKind, FrameRecord, Record};
+use coopsim_network::{Duration, Instant};
+use coopsim_radio::{NodeId, Outcome};
+use coopsim_trace::{Names, TracedRound};
 use svg::Node;
 use svg::node::element::{Group, Title};
 
-use super::WIDTH;
-use super::shapes::{CHARACTER_WIDTH, FRAME_HEIGHT, Symbol, label, rounded, rule};
-use crate::trace::{Cast, TracedRound, micros};
+use super::shapes::{CHARACTER_WIDTH, FRAME_HEIGHT, Symbol, WIDTH, label, rounded, rule};
+use crate::trace::text;
+use crate::trace::view::View;
+use crate::words::cut;
 
+/// Where the lanes begin if the nodes' names are short, and how much of a long name is shown.
 const LEFT: f32 = 62.0;
+const LONGEST_NAME: usize = 16;
 const RIGHT: f32 = WIDTH - 26.0;
 const HEADING_HEIGHT: f32 = 22.0;
 const LANE_HEIGHT: f32 = 30.0;
@@ -23,9 +27,12 @@ const MOST_LANES: usize = 64;
 const NARROWEST_SLOT: f32 = 2.5;
 
 /// When the round's activity begins, and how long it lasts. Waiting for a packet is left out.
-pub(super) fn extent(round: &TracedRound) -> (Instant, Duration) {
+pub(super) fn extent(view: &View<'_>, round: &TracedRound) -> (Instant, Duration) {
+    if let Some((from, to)) = view.window {
+        return (from, to.since(from));
+    }
     let stretch = |record: &Record| match record.event {
-        Event::Frame(frame) => Some((record.at, frame.end)),
+        Event::Frame(ref frame) => Some((record.at, frame.end)),
         Event::Countdown { since, .. } => Some((since, record.at)),
         Event::Reception { .. } | Event::Timeout => Some((record.at, record.at)),
         _ => None,
@@ -38,18 +45,19 @@ pub(super) fn extent(round: &TracedRound) -> (Instant, Duration) {
 }
 
 pub(super) struct Panel<'a> {
-    cast: &'a Cast<'a>,
+    view: &'a View<'a>,
     round: &'a TracedRound,
     origin: Instant,
     length: Duration,
     /// The time that fills the width.
     scale: Duration,
-    /// Each lane's line.
+    /// Where the lanes begin, and each lane's line.
+    left: f32,
     lanes: BTreeMap<NodeId, f32>,
 }
 
 impl<'a> Panel<'a> {
-    pub(super) fn new(cast: &'a Cast<'a>, round: &'a TracedRound, scale: Duration) -> Self {
+    pub(super) fn new(view: &'a View<'a>, round: &'a TracedRound, scale: Duration) -> Self {
         let mut nodes: BTreeSet<_> = round.records.iter().map(|record| record.node).collect();
         if nodes.len() > MOST_LANES {
             nodes = round
@@ -58,17 +66,24 @@ impl<'a> Panel<'a> {
                 .flatten()
                 .collect();
         }
+        let all = (0..view.network().node_count() as u32).map(NodeId);
+        if view.window.is_some() && all.len() <= MOST_LANES {
+            nodes.extend(all);
+        }
+        let name_length = |node: &NodeId| view.name(*node).chars().count().min(LONGEST_NAME);
+        let longest_name = nodes.iter().map(name_length).max().unwrap_or(0);
         let lanes = nodes
             .into_iter()
             .zip(1..)
             .map(|(node, number)| (node, HEADING_HEIGHT + LANE_HEIGHT * number as f32));
-        let (origin, length) = extent(round);
+        let (origin, length) = extent(view, round);
         Self {
-            cast,
+            view,
             round,
             origin,
             length,
             scale: scale.max(Duration::from_picos(1000)),
+            left: LEFT.max(18.0 + 1.25 * CHARACTER_WIDTH * longest_name as f32),
             lanes: lanes.collect(),
         }
     }
@@ -77,20 +92,32 @@ impl<'a> Panel<'a> {
     pub(super) fn draw(&self, symbols: &mut BTreeSet<Symbol>) -> (Group, f32) {
         let bottom = HEADING_HEIGHT + LANE_HEIGHT * self.lanes.len() as f32 + 8.0;
         let mut group = self.axis(bottom);
-        let hidden = self.cast.names.len() - self.lanes.len();
+        let hidden = self.view.network().node_count() - self.lanes.len();
         let remark = if hidden > 0 {
-            format!(" ({hidden} of {} nodes not shown)", self.cast.names.len())
+            format!(
+                " ({hidden} of {} nodes not shown)",
+                self.view.network().node_count()
+            )
         } else {
             String::new()
         };
         group.append(
-            label(self.round.title() + &remark, (12.0, 16.0), "start").set("font-weight", "bold"),
+            label(
+                self.view.heading(self.round) + &remark,
+                (12.0, 16.0),
+                "start",
+            )
+            .set("font-weight", "bold"),
         );
         for (&node, &y) in &self.lanes {
-            group.append(rule(format!("M{LEFT} {y}H{RIGHT}"), "#999999"));
+            group.append(rule(format!("M{} {y}H{RIGHT}", self.left), "#999999"));
             group.append(
-                label(self.cast.name(node), (LEFT - 12.0, y - 4.0), "end")
-                    .set("font-weight", "bold"),
+                label(
+                    cut(&self.view.name(node), LONGEST_NAME),
+                    (self.left - 12.0, y - 4.0),
+                    "end",
+                )
+                .set("font-weight", "bold"),
             );
         }
         let mut put = |symbol: Symbol, from: Instant, to: Instant, y: f32| {
@@ -117,10 +144,8 @@ impl<'a> Panel<'a> {
     }
 
     fn x(&self, at: Instant) -> f32 {
-        rounded(
-            LEFT + (RIGHT - LEFT)
-                * (at.since(self.origin).as_micros() / self.scale.as_micros()) as f32,
-        )
+        let share = at.since(self.origin).as_micros() / self.scale.as_micros();
+        rounded(self.left + (RIGHT - self.left) * share.min(1.0) as f32)
     }
 
     fn axis(&self, y: f32) -> Group {
@@ -131,7 +156,7 @@ impl<'a> Panel<'a> {
             .into_iter()
             .find(|step| span / step <= 12.0)
             .unwrap_or(10.0 * decade);
-        let mut axis = Group::new().add(rule(format!("M{LEFT} {y}H{RIGHT}"), "black"));
+        let mut axis = Group::new().add(rule(format!("M{} {y}H{RIGHT}", self.left), "black"));
         for tick in
             (0..=(span / step) as u32).map(|index| Duration::from_micros(f64::from(index) * step))
         {
@@ -147,20 +172,21 @@ impl<'a> Panel<'a> {
         }
         let name = match self.origin {
             Instant::ZERO => "Time (µs)".into(),
-            origin => format!("Time (µs) from {} µs", micros(origin)),
+            origin => format!("Time (µs) from {} µs", Names::micros(origin)),
         };
-        axis.add(label(name, ((LEFT + RIGHT) / 2.0, y + 32.0), "middle"))
+        axis.add(label(name, ((self.left + RIGHT) / 2.0, y + 32.0), "middle"))
     }
 
     /// Labels a frame's `block` with the longest words that fit.
     fn caption(&self, block: Group, record: &Record, frame: &FrameRecord, y: f32) -> Group {
         let (left, right) = (self.x(record.at), self.x(frame.end));
-        let (kind, content) = (frame.kind.name().to_uppercase(), self.cast.content(frame));
-        let to = frame.to.map_or("all", |node| self.cast.name(node));
-        let whole = format!("{kind} {content} → {to}");
-        let choices = match frame.kind.has_payload() {
-            true => [format!("{content} → {to}"), content],
-            false => [format!("{kind} {content}"), kind],
+        let (kind, content) = (frame.kind.name().to_uppercase(), self.view.content(frame));
+        let to = self.view.addressee(frame);
+        let whole = format!("{kind}{} {content} → {to}", self.view.fields(frame));
+        let choices = if frame.kind.has_payload() && !matches!(frame.kind, FrameKind::Own(_)) {
+            [format!("{content} → {to}"), content]
+        } else {
+            [format!("{kind} {content}"), kind]
         };
         let fits =
             |text: &String| (text.chars().count() as f32 + 1.0) * CHARACTER_WIDTH <= right - left;
@@ -191,49 +217,60 @@ impl<'a> Panel<'a> {
             .collect();
         // Where each node's last label ends, and its draw until the countdown shows it.
         let (mut taken, mut drawn) = (HashMap::new(), HashMap::new());
-        for &Record { at, node, event } in self
-            .round
-            .records
-            .iter()
-            .filter(|record| record.at <= self.origin + self.length)
-        {
-            let Some(&y) = self.lanes.get(&node) else {
+        for record in &self.round.records {
+            let (at, node) = (record.at, record.node);
+            let is_counting = matches!(record.event, Event::Countdown { .. });
+            let is_in_sight = at <= self.origin + self.length;
+            let Some(&y) = self.lanes.get(&node).filter(|_| is_in_sight || is_counting) else {
                 continue;
             };
-            match event {
+            // A mark's tooltip is its line of the text trace.
+            let explained = |mark: Group| match text::describe(self.view, record) {
+                Some(words) => mark.add(Title::new(words.trim())),
+                None => mark,
+            };
+            match record.event {
                 // Where there is no link, nothing arrives that could fail.
                 Event::Reception {
-                    frame, fate, snr, ..
+                    frame,
+                    outcome,
+                    snr,
+                    ..
                 } if snr.0.is_finite() => {
-                    let symbol = if fate == Fate::Decoded {
+                    let symbol = if outcome == Outcome::Decoded {
                         Symbol::Decoded
                     } else {
                         Symbol::Failed
                     };
-                    group.append(put(
-                        symbol,
-                        starts.get(&frame).copied().unwrap_or(self.origin),
-                        at,
-                        y,
-                    ));
+                    let start = starts.get(&frame).copied().unwrap_or(self.origin);
+                    group.append(explained(put(symbol, start, at, y)));
                 }
-                Event::BackoffDrawn { slots, .. } => _ = drawn.insert(node, slots),
+                Event::BackoffDrawn { slots, .. } => {
+                    drawn.insert(node, slots);
+                }
+                Event::Nav { until } => group.append(put(Symbol::Nav, at, until, y)),
+                Event::Note(_) if at >= self.origin => {
+                    group.append(explained(put(Symbol::Note, at, at, y)))
+                }
                 Event::Countdown {
                     since,
                     counted,
                     end,
                     ..
                 } => {
-                    self.slots(since, counted)
-                        .for_each(|(from, to)| group.append(put(Symbol::Slots, from, to, y)));
-                    if end == CountdownEnd::Frozen {
+                    for (from, to) in self.slots(since, counted) {
+                        if to > self.origin && from < self.origin + self.length {
+                            group.append(put(Symbol::Slots, from, to, y));
+                        }
+                    }
+                    if end == CountdownEnd::Frozen && is_in_sight {
                         group.append(put(Symbol::Freeze, at, at, y - 3.0));
                     }
                     // The draw stands in the DIFS before its first slot.
                     let right = self.x(since) - 2.0;
                     if let Some(text) = drawn.remove(&node).map(|slots| slots.to_string())
                         && right - CHARACTER_WIDTH * text.len() as f32
-                            >= taken.get(&node).copied().unwrap_or(LEFT)
+                            >= taken.get(&node).copied().unwrap_or(self.left)
                     {
                         group.append(label(text, (right, y - 2.0), "end").set("font-size", 11));
                     }
@@ -241,21 +278,22 @@ impl<'a> Panel<'a> {
                 Event::Delivered { .. } => group.append(put(Symbol::Delivery, at, at, y)),
                 Event::Timeout => group.append(put(Symbol::Timeout, at, at, y)),
                 Event::Dropped { .. } if at >= self.origin => {
-                    group.append(put(Symbol::Drop, at, at, y))
+                    group.append(explained(put(Symbol::Drop, at, at, y)))
                 }
                 _ => {}
             }
-            match event {
-                Event::Frame(frame) => _ = taken.insert(node, self.x(frame.end)),
-                Event::Reception { .. } | Event::Timeout => _ = taken.insert(node, self.x(at)),
-                _ => {}
-            }
+            let taken_until = match &record.event {
+                Event::Frame(frame) => frame.end,
+                Event::Reception { .. } | Event::Timeout => at,
+                _ => continue,
+            };
+            taken.insert(node, self.x(taken_until));
         }
     }
 
     fn slots(&self, since: Instant, count: u32) -> impl Iterator<Item = (Instant, Instant)> {
-        let slot = self.cast.spec.mac.slot;
-        let is_narrow = self.x(self.origin + slot) - LEFT < NARROWEST_SLOT;
+        let slot = self.view.network().mac.slot;
+        let is_narrow = self.x(self.origin + slot) - self.left < NARROWEST_SLOT;
         let (boxes, length) = if is_narrow {
             (count.min(1), slot * count.into())
         } else {

@@ -1,15 +1,18 @@
 //! The chart's vocabulary. Each symbol differs in shape or label too, never in colour alone.
 
-use coopsim_protocol::FrameKind;
+use coopsim_network::FrameKind;
 use svg::node::element::{Definitions, Group, Path, Pattern, Rectangle, Text};
 
 use crate::palette::{BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, YELLOW};
 
+pub(super) const WIDTH: f32 = 1000.0;
 pub(super) const FRAME_HEIGHT: f32 = 20.0;
 const SLOT_HEIGHT: f32 = 10.0;
 /// A generous mean, for the font is the reader's.
 pub(super) const CHARACTER_WIDTH: f32 = 7.0;
 const INK: &str = "#333333";
+/// Pale, so that black labels stay readable.
+const OWN_SHADES: [&str; 5] = ["#a6dcc8", "#f5c9a6", "#c9c2ee", "#e3eaa0", "#f2c4d8"];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Symbol {
@@ -19,14 +22,18 @@ pub(super) enum Symbol {
     Coded,
     Forward,
     Answer,
+    /// A protocol's own kind of frame, by its name.
+    Own(&'static str),
     Collision,
     Slots,
     Freeze,
+    Nav,
     Decoded,
     Failed,
     Delivery,
     Timeout,
     Drop,
+    Note,
 }
 
 impl Symbol {
@@ -37,7 +44,8 @@ impl Symbol {
             FrameKind::Piggyback => Self::Piggyback,
             FrameKind::Coded => Self::Coded,
             FrameKind::Forward => Self::Forward,
-            _ => Self::Answer,
+            FrameKind::Ack | FrameKind::Cts => Self::Answer,
+            _ => Self::Own(kind.name()),
         }
     }
 
@@ -49,6 +57,9 @@ impl Symbol {
             Self::Coded => "coded",
             Self::Forward => "forwarded",
             Self::Answer => "answer",
+            Self::Own(name) => name,
+            Self::Nav => "NAV",
+            Self::Note => "note",
             Self::Collision => "collision",
             Self::Slots => "backoff slots (number: the draw)",
             Self::Freeze => "frozen",
@@ -97,6 +108,16 @@ impl Symbol {
             Self::Coded => group.add(frame(YELLOW)),
             Self::Forward => group.add(frame(PURPLE)),
             Self::Answer => group.add(frame("#d0d0d0")),
+            Self::Own(name) => {
+                let shade = name.bytes().map(usize::from).sum::<usize>() % OWN_SHADES.len();
+                group.add(frame(OWN_SHADES[shade]))
+            }
+            Self::Nav => group.add(block(3.5, PURPLE).set("y", y + 1.0)),
+            Self::Note => group.add(
+                mark("m-8 -19l3 -3l3 3l-3 3z", INK)
+                    .set("fill", YELLOW)
+                    .set("stroke-width", 1),
+            ),
             Self::Collision => group.add(
                 block(FRAME_HEIGHT, "url(#hatch)")
                     .set("stroke", VERMILION)

@@ -1,0 +1,367 @@
+//! Channel access by 802.11's DCF: carrier sense, NAV, EIFS and each node's backoff.
+//!
+//! There are no events per slot. A backoff is the slots that it has left; it counts them from DIFS
+//! after the last thing that keeps its node off the medium. When the medium turns busy, the whole
+//! slots that have passed are taken off.
+
+use coopsim_engine::{Duration, Instant};
+use coopsim_radio::NodeId;
+
+use crate::description::Mac;
+use crate::record::{CountdownEnd, Event, Log};
+
+/// What a decoded frame asks of its bystanders' NAV.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Reservation {
+    pub(crate) until: Instant,
+    /// What an RTS asks for; it holds only if another frame follows by `until`.
+    pub(crate) if_followed: Instant,
+}
+
+/// What keeps one node off the medium, and until when.
+#[derive(Clone, Copy, Default)]
+struct Deferral {
+    carrier: Instant,
+    /// Its own frames that have yet to start, and the delay that it asked for.
+    own: Instant,
+    /// DIFS after this is EIFS after a garbled frame.
+    garbled: Instant,
+    nav: Reservation,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Backoff {
+    /// `None` unless the node contends.
+    slots_left: Option<u32>,
+    /// The latest time in its [`Deferral`].
+    deferred_until: Instant,
+}
+
+pub(crate) struct Access {
+    slot: Duration,
+    difs: Duration,
+    eifs_excess: Duration,
+    deferrals: Vec<Deferral>,
+    backoffs: Vec<Backoff>,
+    /// Where all nodes sense alike, their carrier and their deferral are kept once.
+    common_carrier: Instant,
+    common_deferral: Instant,
+    contenders: u32,
+    /// No backoff has fewer slots left, and none is due before this.
+    fewest_slots: u32,
+    earliest: Instant,
+}
+
+impl Access {
+    pub(crate) fn new(nodes: usize, mac: &Mac) -> Self {
+        Self {
+            slot: mac.slot,
+            difs: mac.difs,
+            eifs_excess: mac.eifs - mac.difs,
+            deferrals: vec![Deferral::default(); nodes],
+            backoffs: vec![Backoff::default(); nodes],
+            common_carrier: Instant::ZERO,
+            common_deferral: Instant::ZERO,
+            contenders: 0,
+            fewest_slots: u32::MAX,
+            earliest: Instant::NEVER,
+        }
+    }
+
+    /// No backoff is due before this. It may be early, so that a freeze need not search.
+    pub(crate) fn earliest(&self) -> Instant {
+        self.earliest
+    }
+
+    pub(crate) fn contenders(&self) -> u32 {
+        self.contenders
+    }
+
+    pub(crate) fn is_contending(&self, node: NodeId) -> bool {
+        self.backoffs[node.index()].slots_left.is_some()
+    }
+
+    pub(crate) fn carrier_until(&self, node: NodeId) -> Instant {
+        self.deferrals[node.index()]
+            .carrier
+            .max(self.common_carrier)
+    }
+
+    pub(crate) fn nav_until(&self, node: NodeId) -> Instant {
+        self.deferrals[node.index()].nav.until
+    }
+
+    /// Counts down `slots` once the medium has been idle for DIFS after `ready`.
+    #[inline]
+    pub(crate) fn start(&mut self, node: NodeId, ready: Instant, slots: u32) {
+        let own = &mut self.deferrals[node.index()].own;
+        *own = ready.max(*own);
+        let backoff = &mut self.backoffs[node.index()];
+        backoff.deferred_until = backoff.deferred_until.max(ready);
+        if backoff.slots_left.replace(slots).is_none() {
+            self.contenders += 1;
+        }
+        self.fewest_slots = self.fewest_slots.min(slots);
+        self.earliest = self.earliest.min(self.due(node, slots));
+    }
+
+    /// Ends the node's backoff, and returns the slots that were left of it.
+    #[inline]
+    pub(crate) fn withdraw(&mut self, node: NodeId, now: Instant, log: &mut Log) -> Option<u32> {
+        let slots = self.backoffs[node.index()].slots_left.take()?;
+        self.contenders -= 1;
+        if self.contenders == 0 {
+            (self.earliest, self.fewest_slots) = (Instant::NEVER, u32::MAX);
+        }
+        Some(self.count(node, slots, now, CountdownEnd::Withdrawn, log))
+    }
+
+    /// Ends all backoffs that are due `now` and lists their nodes in order. They are taken
+    /// together, so that the first to send cannot freeze the others.
+    pub(crate) fn expire(&mut self, now: Instant, winners: &mut Vec<NodeId>, log: &mut Log) {
+        let (mut earliest, mut fewest_slots) = (Instant::NEVER, u32::MAX);
+        for node in (0..self.backoffs.len() as u32).map(NodeId) {
+            let Some(slots) = self.backoffs[node.index()].slots_left else {
+                continue;
+            };
+            let due = self.due(node, slots);
+            if due > now {
+                (earliest, fewest_slots) = (earliest.min(due), fewest_slots.min(slots));
+                continue;
+            }
+            if log.detailed {
+                self.count(node, slots, now, CountdownEnd::Expired, log);
+            }
+            self.backoffs[node.index()].slots_left = None;
+            self.contenders -= 1;
+            winners.push(node);
+        }
+        (self.earliest, self.fewest_slots) = (earliest, fewest_slots);
+    }
+
+    /// The node's receiver finds the medium busy until `until`, which may be sooner than it said.
+    #[inline]
+    pub(crate) fn set_carrier(
+        &mut self,
+        node: NodeId,
+        now: Instant,
+        until: Instant,
+        log: &mut Log,
+    ) {
+        if until == self.deferrals[node.index()].carrier {
+            return;
+        }
+        if until > now {
+            self.freeze(node, now, log);
+        }
+        self.change(node, |deferral| deferral.carrier = until);
+    }
+
+    /// Keeps `node` off the medium until `until`, when a frame of its own ends.
+    #[inline]
+    pub(crate) fn hold(&mut self, node: NodeId, now: Instant, until: Instant, log: &mut Log) {
+        self.freeze(node, now, log);
+        // A frame that it sends lifts EIFS.
+        self.change(node, |deferral| {
+            (deferral.own, deferral.garbled) = (deferral.own.max(until), Instant::ZERO);
+        });
+    }
+
+    /// A frame whose header `node` decoded has ended. EIFS follows if its body failed, and is
+    /// lifted otherwise.
+    #[inline]
+    pub(crate) fn frame_ended(&mut self, node: NodeId, now: Instant, decoded: bool) {
+        if !decoded {
+            let until = now + self.eifs_excess;
+            self.change(node, |deferral| deferral.garbled = until);
+        } else if self.deferrals[node.index()].garbled > now {
+            self.change(node, |deferral| deferral.garbled = Instant::ZERO);
+        }
+    }
+
+    /// Extends the NAV of `node`, which has just decoded a frame and so is not counting.
+    #[inline]
+    pub(crate) fn reserve(&mut self, node: NodeId, reservation: Reservation) {
+        let nav = &mut self.deferrals[node.index()].nav;
+        nav.until = nav.until.max(reservation.until);
+        nav.if_followed = reservation.if_followed;
+        let deferred_until = &mut self.backoffs[node.index()].deferred_until;
+        *deferred_until = reservation.until.max(*deferred_until);
+    }
+
+    /// The node has made out a new frame, which bears out an RTS that has not lapsed.
+    #[inline]
+    pub(crate) fn confirm_reservation(&mut self, node: NodeId, now: Instant, log: &mut Log) {
+        let nav = self.deferrals[node.index()].nav;
+        if nav.if_followed > nav.until && now <= nav.until {
+            let until = nav.if_followed;
+            self.change(node, |deferral| deferral.nav.until = until);
+            log.detail(now, node, || Event::Nav { until });
+        }
+    }
+
+    /// Every node senses a frame until `until`.
+    pub(crate) fn set_common_carrier(&mut self, now: Instant, until: Instant, log: &mut Log) {
+        self.common_carrier = self.common_carrier.max(until);
+        self.hold_all(now, until, log);
+    }
+
+    /// Keeps every node off the medium until `until`.
+    pub(crate) fn hold_all(&mut self, now: Instant, until: Instant, log: &mut Log) {
+        if self.contenders > 0 && now >= self.common_deferral + self.difs {
+            for node in (0..self.backoffs.len() as u32).map(NodeId) {
+                self.freeze(node, now, log);
+            }
+        }
+        self.common_deferral = self.common_deferral.max(until);
+        if self.contenders > 0 {
+            self.earliest = self.common_deferral + self.difs + self.slot * self.fewest_slots.into();
+        }
+    }
+
+    /// When the node's backoff begins to count, unless the medium turns busy first.
+    fn counts_from(&self, node: NodeId) -> Instant {
+        let own = self.backoffs[node.index()].deferred_until;
+        own.max(self.common_deferral) + self.difs
+    }
+
+    fn due(&self, node: NodeId, slots: u32) -> Instant {
+        self.counts_from(node) + self.slot * slots.into()
+    }
+
+    /// Takes off the slots that have passed. Call it before the node is kept off the medium.
+    #[inline]
+    fn freeze(&mut self, node: NodeId, now: Instant, log: &mut Log) {
+        if let Some(slots) = self.backoffs[node.index()].slots_left
+            && now >= self.counts_from(node)
+        {
+            let left = self.count(node, slots, now, CountdownEnd::Frozen, log);
+            self.backoffs[node.index()].slots_left = Some(left);
+            self.fewest_slots = self.fewest_slots.min(left);
+        }
+    }
+
+    /// What is left of `slots` at `now`, when counting stops. A slot that has only begun is left.
+    #[inline]
+    fn count(
+        &self,
+        node: NodeId,
+        slots: u32,
+        now: Instant,
+        end: CountdownEnd,
+        log: &mut Log,
+    ) -> u32 {
+        let since = self.counts_from(node).min(now);
+        let counted = now.since(since).whole(self.slot).min(slots.into()) as u32;
+        let left = slots - counted;
+        log.detail(now, node, || Event::Countdown {
+            since,
+            counted,
+            left,
+            end,
+        });
+        left
+    }
+
+    #[inline]
+    fn change(&mut self, node: NodeId, change: impl FnOnce(&mut Deferral)) {
+        let deferral = &mut self.deferrals[node.index()];
+        change(deferral);
+        let until =
+            (deferral.carrier.max(deferral.own)).max(deferral.garbled.max(deferral.nav.until));
+        let backoff = &mut self.backoffs[node.index()];
+        if std::mem::replace(&mut backoff.deferred_until, until) > until
+            && let Some(slots) = backoff.slots_left
+        {
+            self.earliest = self.earliest.min(self.due(node, slots));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const NODE: NodeId = NodeId(0);
+
+    fn at(micros: u64) -> Instant {
+        Instant::ZERO + Duration::from_micros(micros as f64)
+    }
+
+    /// One node that counts 5 slots of 20 µs from 50 µs on, with an EIFS of 150 µs.
+    fn counting() -> (Access, Log) {
+        let mac = Mac {
+            eifs: Duration::from_micros(150.0),
+            ..Mac::default()
+        };
+        let mut access = Access::new(1, &mac);
+        access.start(NODE, at(0), 5);
+        let (records, detailed) = (Vec::new(), false);
+        (access, Log { records, detailed })
+    }
+
+    /// When the node is granted the medium.
+    fn grant(mut access: Access, log: &mut Log) -> Instant {
+        let mut winners = Vec::new();
+        loop {
+            let now = access.earliest();
+            access.expire(now, &mut winners, log);
+            if !winners.is_empty() {
+                return now;
+            }
+        }
+    }
+
+    #[test]
+    fn only_whole_idle_slots_count() {
+        // 0    50   70   90 99     300   350  370  390  410
+        // |DIFS|slot|slot|··|-busy-|DIFS |slot|slot|slot|
+        for (busy_from, due) in [(49, 450), (69, 450), (70, 430), (99, 410)] {
+            let (mut access, mut log) = counting();
+            access.set_carrier(NODE, at(busy_from), at(300), &mut log);
+            assert_eq!(grant(access, &mut log), at(due));
+
+            let (mut access, mut log) = counting();
+            access.set_common_carrier(at(busy_from), at(300), &mut log);
+            assert_eq!(grant(access, &mut log), at(due));
+        }
+    }
+
+    #[test]
+    fn a_carrier_that_ends_early_brings_the_grant_forward() {
+        // 0         24   74                       174
+        // |-header-x|DIFS|slot|slot|slot|slot|slot|
+        let (mut access, mut log) = counting();
+        access.set_carrier(NODE, at(4), at(300), &mut log);
+        access.set_carrier(NODE, at(24), at(24), &mut log);
+        assert_eq!(grant(access, &mut log), at(174));
+    }
+
+    #[test]
+    fn eifs_follows_a_garbled_frame_until_a_good_one() {
+        // 0         300            450       550
+        // |-garbled-|-----EIFS-----|-5 slots-|
+        // |-garbled-| |good|DIFS|-5 slots-|
+        for (good_frame, due) in [(false, 550), (true, 330 + 50 + 100)] {
+            let (mut access, mut log) = counting();
+            access.set_carrier(NODE, at(0), at(300), &mut log);
+            access.frame_ended(NODE, at(300), false);
+            if good_frame {
+                access.set_carrier(NODE, at(310), at(330), &mut log);
+                access.frame_ended(NODE, at(330), true);
+            }
+            assert_eq!(grant(access, &mut log), at(due));
+        }
+    }
+
+    #[test]
+    fn the_nav_of_an_rts_holds_only_if_a_frame_follows_in_time() {
+        for (follows_at, nav_end) in [(26, 900), (124, 900), (125, 124)] {
+            let (mut access, mut log) = counting();
+            let (until, if_followed) = (at(124), at(900));
+            access.reserve(NODE, Reservation { until, if_followed });
+            access.confirm_reservation(NODE, at(follows_at), &mut log);
+            assert_eq!(grant(access, &mut log), at(nav_end + 50 + 100));
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! A node's one way to act.
+
+mod backoff;
+mod basics;
+mod notes;
+mod packets;
+mod sending;
+
+pub use basics::Context;

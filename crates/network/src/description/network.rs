@@ -1,0 +1,209 @@
+//! One network.
+
+use coopsim_engine::{Duration, QueueKind};
+use coopsim_radio::{
+    Bytes, Decibels, Decoding, MegabitsPerSecond, Milliwatts, NodeId, Phy, PowerDraw, Preset,
+    ReceptionModel, Shadowing, Topology,
+};
+
+use super::mac::Mac;
+use super::script::ScriptedRound;
+use super::traffic::Flow;
+use crate::frame_kind::FrameKind;
+use crate::metric::Metric;
+use crate::released::{Family, Role};
+
+/// What nodes may know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rules {
+    /// All nodes sense all frames, any overlap destroys them, and the protocol's
+    /// [`Referee`](crate::Referee) gives turns and [`Signal`](crate::Signal)s.
+    Ideal,
+    /// Timers and carrier sense are all that a node has.
+    Standard,
+}
+
+/// The rate at which a node sends payloads.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum DataRate {
+    /// This one, to any node.
+    Fixed(MegabitsPerSecond),
+    /// Per link, the fastest that loses at most a tenth of its frames to noise.
+    Auto,
+}
+
+/// One node of a network.
+#[derive(Clone, Debug)]
+pub struct NodeDescription {
+    /// Its name in scenarios, results and traces.
+    pub name: String,
+    /// Its part in the protocol.
+    pub role: Role,
+    /// `None` for that of the [`Phy`].
+    pub data_rate: Option<DataRate>,
+    /// Whether an automatic route may pass through it.
+    pub forwards: bool,
+}
+
+impl NodeDescription {
+    /// The first `count` nodes of `family`, under their usual names.
+    pub fn of_family(family: Family, count: usize) -> Vec<Self> {
+        let node = |id| Self {
+            name: family.node_name(id),
+            role: family.role(id),
+            data_rate: None,
+            forwards: true,
+        };
+        (0..count as u32).map(NodeId).map(node).collect()
+    }
+}
+
+/// One network, ready to simulate or to put into a theory.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Description {
+    /// What nodes may know.
+    pub rules: Rules,
+    /// Rates and overhead.
+    pub phy: Phy,
+    /// Medium access.
+    pub mac: Mac,
+    /// Who sends what to whom, and when.
+    pub flows: Vec<Flow>,
+    /// What a node's one queue holds, the packet in service included.
+    pub queue_packets: usize,
+    /// The protocol's own metrics.
+    pub metrics: Vec<Metric>,
+
+    // For coopsim's own crates; their types may change.
+    #[doc(hidden)]
+    pub nodes: Vec<NodeDescription>,
+    #[doc(hidden)]
+    pub topology: Topology,
+    #[doc(hidden)]
+    pub shadowing: Shadowing,
+    #[doc(hidden)]
+    pub reception: ReceptionModel,
+    #[doc(hidden)]
+    pub power: PowerDraw,
+    #[doc(hidden)]
+    pub script: Vec<ScriptedRound>,
+    #[doc(hidden)]
+    pub event_queue: QueueKind,
+}
+
+impl Description {
+    /// So many `nodes` of `family` with perfect links and no flows, under the standard rules, with
+    /// the paper's rates and times.
+    pub fn new(family: Family, nodes: usize) -> Self {
+        Self {
+            rules: Rules::Standard,
+            phy: Phy::new(Preset::Linear),
+            mac: Mac::default(),
+            flows: Vec::new(),
+            queue_packets: 100,
+            metrics: Vec::new(),
+            nodes: NodeDescription::of_family(family, nodes),
+            topology: Topology::Connected {
+                nodes,
+                hidden: Vec::new(),
+            },
+            shadowing: Shadowing::Exchange { correlation: 0.0 },
+            reception: ReceptionModel {
+                decoding: Decoding::Threshold,
+                threshold: Decibels(16.14),
+                control_gain: Decibels(0.0),
+                carrier_sense: Decibels(0.0),
+                loss_probability: 0.0,
+            },
+            power: PowerDraw {
+                transmit: Milliwatts(1900.0),
+                receive: Milliwatts(1340.0),
+                idle: Milliwatts(1340.0),
+            },
+            script: Vec::new(),
+            event_queue: QueueKind::default(),
+        }
+    }
+
+    /// How many nodes there are.
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The name of `node`; `?` if there is no such node.
+    pub fn name(&self, node: NodeId) -> &str {
+        self.nodes.get(node.index()).map_or("?", |node| &node.name)
+    }
+
+    /// The node called `name`, in any letter case.
+    pub fn node_named(&self, name: &str) -> Option<NodeId> {
+        let name = name.trim().to_lowercase();
+        let is_it = |node: &NodeDescription| node.name.to_lowercase() == name;
+        Some(NodeId(self.nodes.iter().position(is_it)? as u32))
+    }
+
+    /// The mean and the deviation of the SNR from one node to another, if both exist.
+    pub fn snr(&self, from: NodeId, to: NodeId) -> Option<(Decibels, Decibels)> {
+        let exist = from.max(to).index() < self.nodes.len();
+        let link = exist.then(|| self.topology.link(from, to))?;
+        Some((link.mean, link.deviation))
+    }
+
+    /// γ*: the mean SNR that a frame at the data rate needs.
+    pub fn threshold(&self) -> Decibels {
+        self.reception.threshold
+    }
+
+    /// Whether every node senses every frame, and decodes it unless another overlaps it.
+    pub fn has_perfect_links(&self) -> bool {
+        self.reception.is_flawless(&self.topology) && self.script.is_empty()
+    }
+
+    /// Whether every flow always has a packet.
+    pub fn is_saturated(&self) -> bool {
+        self.flows.iter().all(|flow| flow.load.is_none())
+    }
+
+    /// The largest payload of any flow.
+    pub fn largest_payload(&self) -> Bytes {
+        let payloads = self.flows.iter().map(|flow| flow.payload);
+        payloads.max().unwrap_or_default()
+    }
+
+    /// The rate of a frame of `kind` in an exchange whose payload goes at `data_rate`.
+    #[inline]
+    pub fn rate_of(&self, kind: FrameKind, data_rate: MegabitsPerSecond) -> MegabitsPerSecond {
+        let phy = &self.phy;
+        match kind {
+            FrameKind::Ack => phy.ack_rate.unwrap_or_else(|| phy.answer_rate(data_rate)),
+            FrameKind::Cts => phy
+                .cts_rate
+                .unwrap_or_else(|| phy.answer_rate(phy.control_rate)),
+            _ if kind.has_payload() => data_rate,
+            _ => phy.control_rate,
+        }
+    }
+
+    /// How long a frame of `kind` lasts at the [`Phy`]'s rates.
+    pub fn airtime(&self, kind: FrameKind, payload: Bytes) -> Duration {
+        let rate = self.rate_of(kind, self.phy.data_rate);
+        self.phy.airtime(self.mac.frame_size(kind, payload), rate)
+    }
+
+    /// About how long it is from one exchange to the next. No result depends on its being right.
+    #[doc(hidden)]
+    pub fn typical_round(&self) -> Duration {
+        let backoff = self.mac.slot * u64::from(self.mac.min_window_slots / 2);
+        let busy = self.airtime(FrameKind::Data, self.largest_payload()) + self.mac.difs + backoff;
+        let rates = self
+            .flows
+            .iter()
+            .map(|flow| Some(flow.load.as_ref()?.packets_per_s));
+        match rates.sum::<Option<f64>>() {
+            Some(rate) if rate > 0.0 => busy.max(Duration::from_secs(1.0 / rate)),
+            _ => busy.max(Duration::from_picos(1)),
+        }
+    }
+}

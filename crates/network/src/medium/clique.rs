@@ -1,0 +1,120 @@
+//! A shortcut for nodes that all hear each other perfectly. It more than halves the time of
+//! saturated DCF among ten stations; `tests/shortcuts.rs` holds it equal to the plain path.
+//!
+//! It assumes that frames which overlap start together. Then every node senses the same, and a
+//! frame is decoded by all or by none, so no receiver need be asked. The first frame that joins
+//! another late may spare that one's header, so from then on the plain path does the work.
+
+use coopsim_engine::Instant;
+use coopsim_radio::{Link, NodeId, Outcome, Receiver, Reception, ThresholdReceiver, Transmission};
+
+use super::interface::{Heard, Medium, OnAir};
+use super::local::Local;
+use crate::access::Access;
+use crate::record::Log;
+
+pub(super) struct Clique {
+    plain: Local<ThresholdReceiver>,
+    has_given_up: bool,
+    nodes: u32,
+    /// The frames that last found the medium idle, and when the longest of them ends.
+    together: Vec<Transmission>,
+    busy_until: Instant,
+    /// Until when an RTS may wait for a frame to bear it out.
+    unconfirmed_until: Instant,
+}
+
+impl Clique {
+    pub(super) fn new(plain: Local<ThresholdReceiver>, nodes: usize) -> Self {
+        Self {
+            plain,
+            has_given_up: false,
+            nodes: nodes as u32,
+            together: Vec::new(),
+            busy_until: Instant::ZERO,
+            unconfirmed_until: Instant::ZERO,
+        }
+    }
+
+    /// Tells the receivers of the frames on the air, which is all that they would know by now.
+    fn give_up(&mut self) {
+        self.has_given_up = true;
+        for signal in &self.together {
+            for (node, receiver) in (0..).map(NodeId).zip(&mut self.plain.receivers) {
+                if node == signal.from {
+                    receiver.sends(signal);
+                } else {
+                    receiver.signal_starts(signal, Link::PERFECT.mean);
+                }
+            }
+        }
+    }
+}
+
+impl Medium for Clique {
+    fn start(&mut self, frame: &OnAir, access: &mut Access, log: &mut Log) -> Option<&[NodeId]> {
+        let now = frame.signal.start;
+        if !self.has_given_up && self.busy_until > now && self.together[0].start < now {
+            self.give_up();
+        }
+        if self.has_given_up {
+            return self.plain.start(frame, access, log);
+        }
+        if self.busy_until <= now {
+            self.together.clear();
+        }
+        self.together.push(frame.signal);
+        self.busy_until = self.busy_until.max(frame.signal.end);
+        access.set_common_carrier(now, frame.signal.end, log);
+        if now <= self.unconfirmed_until {
+            for node in (0..self.nodes).map(NodeId) {
+                access.confirm_reservation(node, now, log);
+            }
+        }
+        None
+    }
+
+    fn end(
+        &mut self,
+        frame: &OnAir,
+        overhearing: &[NodeId],
+        heard: &mut Vec<Heard>,
+        access: &mut Access,
+        log: &mut Log,
+    ) -> bool {
+        if self.has_given_up {
+            return self.plain.end(frame, overhearing, heard, access, log);
+        }
+        let is_alone = self.together.len() == 1;
+        if let Some(reservation) = frame.reservation.filter(|_| is_alone) {
+            for node in (0..self.nodes).map(NodeId) {
+                if node != frame.signal.from && Some(node) != frame.to {
+                    access.reserve(node, reservation);
+                }
+            }
+            if reservation.if_followed > reservation.until {
+                self.unconfirmed_until = self.unconfirmed_until.max(reservation.if_followed);
+            }
+        }
+        let hears = |node| Heard {
+            node,
+            reception: if is_alone {
+                Reception::DECODED
+            } else {
+                Reception::missed(Outcome::Collided)
+            },
+            listens: true,
+            snr: Link::PERFECT.mean,
+        };
+        for &node in overhearing {
+            if node != frame.signal.from && Some(node) != frame.to {
+                heard.push(hears(node));
+            }
+        }
+        if let Some(addressee) = frame.to {
+            let position = heard.partition_point(|earlier| earlier.node < addressee);
+            heard.insert(position, hears(addressee));
+        }
+        !is_alone && !heard.is_empty()
+    }
+}

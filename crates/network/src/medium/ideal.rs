@@ -1,0 +1,99 @@
+//! The medium of the ideal rules: all nodes sense every frame, any overlap destroys all frames in
+//! it, a header always arrives, and there is neither NAV nor EIFS.
+
+use coopsim_engine::{Duration, Instant, Streams};
+use coopsim_radio::{Decibels, Decoder, Decoding, NodeId, Outcome, Reception};
+
+use super::interface::{Heard, Medium, OnAir};
+use crate::access::Access;
+use crate::description::Description;
+use crate::record::Log;
+
+pub(super) struct Ideal {
+    threshold: Decibels,
+    sifs: Duration,
+    /// One per node, unless the threshold decides.
+    decoders: Vec<Decoder>,
+    busy_until: Instant,
+    /// When a frame last began while another was on the air.
+    last_overlap: Option<Instant>,
+}
+
+impl Ideal {
+    pub(super) fn new(network: &Description, streams: Streams) -> Self {
+        let mut decoders = Vec::new();
+        if let Decoding::Fading(fading, errors) = &network.reception.decoding {
+            for node in (0..network.node_count() as u32).map(NodeId) {
+                decoders.push(Decoder::under(*fading, errors.clone(), node, streams));
+            }
+        }
+        Self {
+            threshold: network.reception.threshold,
+            sifs: network.mac.sifs,
+            decoders,
+            busy_until: Instant::ZERO,
+            last_overlap: None,
+        }
+    }
+
+    #[inline]
+    fn hear(&mut self, frame: &OnAir, node: NodeId) -> Heard {
+        let snr = frame.snr_at(node);
+        let decoded = frame.guaranteed
+            || match self.decoders.get_mut(node.index()) {
+                None => snr > self.threshold - frame.signal.gain,
+                Some(decoder) => decoder.decodes_alone(&frame.signal, snr),
+            };
+        let outcome = if decoded {
+            Outcome::Decoded
+        } else {
+            Outcome::Weak
+        };
+        Heard {
+            node,
+            reception: Reception {
+                outcome,
+                header: true,
+            },
+            listens: true,
+            snr,
+        }
+    }
+}
+
+impl Medium for Ideal {
+    fn start(&mut self, frame: &OnAir, access: &mut Access, log: &mut Log) -> Option<&[NodeId]> {
+        let signal = &frame.signal;
+        if self.busy_until > signal.start {
+            self.last_overlap = Some(signal.start);
+        }
+        self.busy_until = self.busy_until.max(signal.end);
+        access.set_common_carrier(signal.start, signal.end, log);
+        None
+    }
+
+    fn end(
+        &mut self,
+        frame: &OnAir,
+        overhearing: &[NodeId],
+        heard: &mut Vec<Heard>,
+        access: &mut Access,
+        log: &mut Log,
+    ) -> bool {
+        let signal = &frame.signal;
+        if self.last_overlap >= Some(signal.start) {
+            // All wait out the SIFS in which an answer would have begun.
+            access.hold_all(signal.end, signal.end + self.sifs, log);
+            return true;
+        }
+        if let Some(addressee) = frame.to {
+            heard.push(self.hear(frame, addressee));
+        }
+        for &node in overhearing {
+            if node != signal.from && Some(node) != frame.to {
+                heard.push(self.hear(frame, node));
+            }
+        }
+        false
+    }
+}

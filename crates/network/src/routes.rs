@@ -1,0 +1,154 @@
+//! Each flow's route, and each link's data rate. Both are fixed at the start.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use coopsim_radio::{Bytes, Links, MegabitsPerSecond, NodeId};
+
+use crate::description::{DataRate, Description, Flow, Route};
+use crate::frame_kind::FrameKind;
+
+/// An automatic rate loses at most a tenth of its frames to noise.
+const LEAST_CHANCE_OF_AUTOMATIC_RATE: f64 = 0.9;
+/// A hop that fewer attempts get across is no way at all.
+const LEAST_CHANCE_OF_A_HOP: f64 = 1e-3;
+
+/// The routes and data rates of one deployment.
+pub struct Routes {
+    network: Arc<Description>,
+    /// The links as far as they are known at the start, if any choice depends on them.
+    links: Option<Rc<Links>>,
+    paths: Vec<Vec<NodeId>>,
+    automatic_rates: RefCell<BTreeMap<(NodeId, NodeId), MegabitsPerSecond>>,
+}
+
+impl Routes {
+    /// Goes by the links that are `drawn` for good, or else by the mean ones.
+    pub fn new(network: Arc<Description>, drawn: Option<Rc<Links>>) -> Self {
+        let known = || drawn.unwrap_or_else(|| Rc::new(Links::mean(&network.topology)));
+        let mut routes = Self {
+            links: Self::depend_on_links(&network).then(known),
+            network,
+            paths: Vec::new(),
+            automatic_rates: RefCell::default(),
+        };
+        let mut trees = BTreeMap::new();
+        let path = |flow: &Flow| match &flow.route {
+            Route::Via(via) => [&[flow.from], &via[..], &[flow.to]].concat(),
+            Route::Auto => {
+                let next_hops = trees
+                    .entry((flow.to, flow.payload))
+                    .or_insert_with(|| routes.next_hops_to(flow.to, flow.payload));
+                let next = |&node: &NodeId| (node != flow.to).then(|| next_hops[node.index()]);
+                std::iter::successors(Some(flow.from), next).collect()
+            }
+        };
+        routes.paths = routes.network.flows.iter().map(path).collect();
+        routes
+    }
+
+    /// Whether any rate or route of `network` is automatic.
+    pub(crate) fn depend_on_links(network: &Description) -> bool {
+        let mut rates = network.nodes.iter().map(|node| node.data_rate);
+        rates.any(|rate| rate == Some(DataRate::Auto))
+            || network.flows.iter().any(|flow| flow.route == Route::Auto)
+    }
+
+    /// The nodes that the packets of flow number `flow` pass, with both its ends.
+    pub fn path(&self, flow: usize) -> &[NodeId] {
+        &self.paths[flow]
+    }
+
+    /// The rate at which `from` sends payloads to `to`, or to all.
+    #[inline]
+    pub fn data_rate(&self, from: NodeId, to: Option<NodeId>) -> MegabitsPerSecond {
+        match self.network.nodes[from.index()].data_rate {
+            None => self.network.phy.data_rate,
+            Some(DataRate::Fixed(rate)) => rate,
+            Some(DataRate::Auto) => self.automatic_rate(from, to),
+        }
+    }
+
+    /// The chance that noise spares a data frame around `payload`.
+    pub fn chance(&self, from: NodeId, to: NodeId, payload: Bytes) -> f64 {
+        let size = self.network.mac.frame_size(FrameKind::Data, payload);
+        self.chance_at(from, to, size, self.data_rate(from, Some(to)))
+    }
+
+    fn chance_at(&self, from: NodeId, to: NodeId, size: Bytes, rate: MegabitsPerSecond) -> f64 {
+        let snr = match &self.links {
+            Some(links) => links.snr(from, to),
+            None => self.network.topology.link(from, to).mean,
+        };
+        let network = &self.network;
+        network
+            .reception
+            .chance_alone(&network.phy, size, rate, snr)
+    }
+
+    fn automatic_rate(&self, from: NodeId, to: Option<NodeId>) -> MegabitsPerSecond {
+        let network = &self.network;
+        let rates = network.phy.preset.rates().iter();
+        let rates = rates.map(|&rate| MegabitsPerSecond(rate));
+        let slowest = rates.clone().next().unwrap_or(network.phy.data_rate);
+        let Some(to) = to else { return slowest };
+        let size = network
+            .mac
+            .frame_size(FrameKind::Data, network.largest_payload());
+        let works = |&rate: &MegabitsPerSecond| {
+            self.chance_at(from, to, size, rate) >= LEAST_CHANCE_OF_AUTOMATIC_RATE
+        };
+        let mut known = self.automatic_rates.borrow_mut();
+        *known
+            .entry((from, to))
+            .or_insert_with(|| rates.rev().find(works).unwrap_or(slowest))
+    }
+
+    /// The seconds that it takes to get `payload` across one hop, retries included.
+    fn expected_airtime(&self, from: NodeId, to: NodeId, payload: Bytes) -> f64 {
+        let (network, mac) = (&self.network, &self.network.mac);
+        // Most pairs of a large network cannot even exchange the most robust frame.
+        if self.chance_at(from, to, mac.ack, network.phy.control_rate) < LEAST_CHANCE_OF_A_HOP {
+            return f64::INFINITY;
+        }
+        let data_rate = self.data_rate(from, Some(to));
+        let ack_rate = network.rate_of(FrameKind::Ack, data_rate);
+        let chance = self.chance(from, to, payload) * self.chance_at(to, from, mac.ack, ack_rate);
+        if chance < LEAST_CHANCE_OF_A_HOP {
+            return f64::INFINITY;
+        }
+        let data = network
+            .phy
+            .airtime(mac.frame_size(FrameKind::Data, payload), data_rate);
+        let waits = mac.difs + mac.slot * u64::from(mac.min_window_slots / 2) + mac.sifs;
+        (waits + data + network.phy.airtime(mac.ack, ack_rate)).as_secs() / chance
+    }
+
+    /// Dijkstra's algorithm. A node that has no way to `destination` sends to it directly.
+    fn next_hops_to(&self, destination: NodeId, payload: Bytes) -> Vec<NodeId> {
+        let nodes = &self.network.nodes;
+        let mut next_hops = vec![destination; nodes.len()];
+        let mut airtimes = vec![f64::INFINITY; nodes.len()];
+        airtimes[destination.index()] = 0.0;
+        let mut open: Vec<_> = (0..nodes.len() as u32).map(NodeId).collect();
+        loop {
+            let airtime_at = |position: &usize| airtimes[open[*position].index()];
+            let nearest = (0..open.len()).min_by(|a, b| airtime_at(a).total_cmp(&airtime_at(b)));
+            let Some(nearest) = nearest.filter(|nearest| airtime_at(nearest).is_finite()) else {
+                return next_hops;
+            };
+            let hop = open.remove(nearest);
+            if hop != destination && !nodes[hop.index()].forwards {
+                continue;
+            }
+            for &node in &open {
+                let airtime = airtimes[hop.index()] + self.expected_airtime(node, hop, payload);
+                if airtime < airtimes[node.index()] {
+                    (airtimes[node.index()], next_hops[node.index()]) = (airtime, hop);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! Cuts a network's records into rounds, by its marks or else by time.
+
+use coopsim_engine::Instant;
+
+use super::logging;
+use super::network::Network;
+use crate::description::Rules;
+use crate::error::{MAX_EVENTS_PER_ROUND, NetworkError};
+use crate::port::Port;
+use crate::record::Record;
+
+/// If no exchange begins for this many typical rounds, rounds go by time until one does.
+const PATIENCE: u64 = 256;
+
+/// From one exchange's beginning to the next's, anywhere in the network.
+#[derive(Clone, Copy, Debug)]
+pub struct Round<'a> {
+    /// When it began.
+    pub start: Instant,
+    /// When the next begins. Under the standard rules a frame may outlast it.
+    pub end: Instant,
+    /// What happened.
+    pub records: &'a [Record],
+}
+
+impl Network {
+    /// Simulates up to the next mark, and returns what has happened since the last.
+    pub fn next_round(&mut self) -> Result<Round<'_>, NetworkError> {
+        let start = self.now();
+        if let Some(handed_out) = self.state.marks.next_round_from.take() {
+            self.state.log.records.drain(..handed_out);
+        }
+        self.start();
+        let limit = match self.state.network.rules {
+            Rules::Ideal => Instant::NEVER,
+            Rules::Standard if self.is_unmarked => start + self.typical_round,
+            Rules::Standard => start + self.typical_round * PATIENCE,
+        };
+        let length = self.run_to_mark(limit)?;
+        let records = &self.state.log.records[..length];
+        if self.state.log.detailed {
+            logging::log(records, &self.state.network);
+        }
+        Ok(Round {
+            start,
+            end: self.now(),
+            records,
+        })
+    }
+
+    /// Returns how many records belong to the round that has ended.
+    fn run_to_mark(&mut self, limit: Instant) -> Result<usize, NetworkError> {
+        for _ in 0..MAX_EVENTS_PER_ROUND {
+            let has_acted = self.step(limit);
+            if let Some(failure) = &self.state.failure {
+                return Err(failure.clone());
+            }
+            if !has_acted && self.is_deadlocked() {
+                return Err(NetworkError::Deadlock);
+            }
+            let state = &mut self.state;
+            if state.now() == Instant::NEVER {
+                return Err(NetworkError::ClockOverflow);
+            }
+            if !has_acted {
+                state.marks.last = Some(limit);
+                state.end_round();
+            }
+            if let Some(length) = state.marks.next_round_from {
+                self.is_unmarked = !has_acted;
+                return Ok(length);
+            }
+        }
+        Err(NetworkError::EndlessRound)
+    }
+
+    /// Whether there is work to do, and nothing will ever happen again.
+    fn is_deadlocked(&self) -> bool {
+        let state = &self.state;
+        let is_busy = |port: &Port| {
+            let mut timers = port.timers.iter();
+            port.sending.is_some()
+                || port.delayed.is_some()
+                || timers.any(|&(timer, _)| state.scheduler.deadline(timer).is_some())
+        };
+        (state.queues.underway > 0 || state.network.rules == Rules::Ideal)
+            && state.access.contenders() == 0
+            && self.arrivals.iter().all(Option::is_none)
+            && !state.ports.iter().any(is_busy)
+    }
+}

@@ -1,0 +1,58 @@
+//! The built-in protocols under one name.
+
+use coopsim_network::{Description, Family, Node, Protocol, Referee, Role, Rules, TraceRules};
+
+use crate::dcf;
+use crate::nccarq::{self, Help};
+
+/// The protocols that ship with coopsim. Their nodes can be reused in a protocol of your own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Builtin {
+    /// Relays XOR a failed packet with one piggybacked on the request.
+    Nccarq,
+    /// Relays forward a failed packet.
+    Carq,
+    /// The source repeats a failed packet.
+    Arq,
+    /// Plain IEEE 802.11 DCF.
+    Dcf,
+}
+
+impl Builtin {
+    fn help(self) -> Help {
+        match self {
+            Self::Nccarq => Help::Coding,
+            Self::Carq | Self::Dcf => Help::Forwarding,
+            Self::Arq => Help::None,
+        }
+    }
+}
+
+impl Protocol for Builtin {
+    fn family(&self) -> Family {
+        match self {
+            Self::Dcf => Family::Stations,
+            Self::Nccarq | Self::Carq | Self::Arq => Family::Relayed,
+        }
+    }
+
+    fn node(&self, role: Role, rules: Rules) -> Box<dyn Node> {
+        match role {
+            Role::EndNode => nccarq::end_node(self.help(), rules),
+            Role::Relay => nccarq::relay(self.help(), rules),
+            _ => Box::<dcf::Station>::default(),
+        }
+    }
+
+    fn referee(&self) -> Option<Box<dyn Referee>> {
+        (self.family() == Family::Relayed).then(nccarq::referee)
+    }
+
+    fn trace_rules(&self, network: &Description) -> TraceRules {
+        match self {
+            Self::Dcf => dcf::trace_rules(network),
+            Self::Nccarq | Self::Carq | Self::Arq => nccarq::trace_rules(network),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The mean SNR of every link at one time.
+
+use crate::node_id::NodeId;
+use crate::topology::{Link, Topology};
+use crate::units::Decibels;
+
+/// The mean SNR of every link at one time. Fading varies around it.
+///
+/// A link is stored once, as from its lower node, which makes its loss reciprocal. The table has
+/// a row per lower node, and links past its end are perfect.
+#[derive(Clone, Debug)]
+pub struct Links {
+    nodes: usize,
+    pub(crate) table: Vec<Decibels>,
+    /// Each node's transmit power over the first node's; empty if all are alike.
+    boosts: Vec<Decibels>,
+}
+
+impl Links {
+    /// The links of `topology` without shadowing.
+    pub fn mean(topology: &Topology) -> Self {
+        Self::mean_of_rows(topology, topology.nodes())
+    }
+
+    /// As [`Links::mean`], taking links among all but the first `rows` nodes as perfect.
+    pub(crate) fn mean_of_rows(topology: &Topology, rows: usize) -> Self {
+        let mut links = Self {
+            nodes: topology.nodes(),
+            table: Vec::new(),
+            boosts: Vec::new(),
+        };
+        let rows = match topology {
+            Topology::Row { .. } => 2,
+            Topology::Placed(placement) => {
+                let powers = &placement.transmit_powers;
+                if powers.iter().any(|power| *power != powers[0]) {
+                    links.boosts = powers.iter().map(|&power| power - powers[0]).collect();
+                }
+                rows
+            }
+            Topology::Connected { hidden, .. } => {
+                for &(a, b) in hidden {
+                    links.set(a, b, Link::ABSENT.mean);
+                }
+                return links;
+            }
+        };
+        links.table = vec![Link::PERFECT.mean; rows * links.nodes];
+        for (a, b) in links.stored_pairs() {
+            links.set(a, b, topology.link(a, b).mean);
+        }
+        links
+    }
+
+    /// The mean SNR at `to` of what `from` sends.
+    #[inline]
+    pub fn snr(&self, from: NodeId, to: NodeId) -> Decibels {
+        let Some(&stored) = self.table.get(self.position(from, to)) else {
+            return Link::PERFECT.mean;
+        };
+        if self.boosts.is_empty() || from < to {
+            stored
+        } else {
+            stored + self.boosts[from.index()] - self.boosts[to.index()]
+        }
+    }
+
+    /// Sets the mean SNR from the lower of the two nodes to the higher, and so the link's loss.
+    pub fn set(&mut self, a: NodeId, b: NodeId, snr: Decibels) {
+        let position = self.position(a, b);
+        if self.table.len() <= position {
+            self.table.resize(position + 1, Link::PERFECT.mean);
+        }
+        self.table[position] = snr;
+    }
+
+    /// The pairs in the table's whole rows, lower node first.
+    pub(crate) fn stored_pairs(&self) -> impl Iterator<Item = (NodeId, NodeId)> + use<> {
+        let (nodes, rows) = (self.nodes as u32, (self.table.len() / self.nodes) as u32);
+        (0..rows).flat_map(move |a| (a + 1..nodes).map(move |b| (NodeId(a), NodeId(b))))
+    }
+
+    pub(crate) fn position(&self, a: NodeId, b: NodeId) -> usize {
+        a.min(b).index() * self.nodes + a.max(b).index()
+    }
+}

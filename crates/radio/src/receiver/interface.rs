@@ -1,0 +1,103 @@
+//! What a receiver is told, and what it answers.
+
+use coopsim_engine::{Duration, Instant};
+
+use crate::node_id::NodeId;
+use crate::units::{Bytes, Decibels, MegabitsPerSecond};
+
+/// A frame on the air, as radios see it.
+#[derive(Clone, Copy, Debug)]
+pub struct Transmission {
+    /// The sender, which has at most one frame on the air.
+    pub from: NodeId,
+    /// When it begins.
+    pub start: Instant,
+    /// When it ends.
+    pub end: Instant,
+    /// Its size behind the PHY header.
+    pub size: Bytes,
+    /// The rate of those bytes.
+    pub rate: MegabitsPerSecond,
+    /// See [`ReceptionModel::gain`](crate::ReceptionModel::gain).
+    pub gain: Decibels,
+}
+
+/// What became of a frame at one node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// It arrived intact.
+    Decoded,
+    /// The link was too weak, or faded.
+    Weak,
+    /// It was lost to another frame, perhaps the node's own.
+    Collided,
+    /// It fell to the scenario's probability of a loss.
+    Lost,
+}
+
+/// What a node made of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reception {
+    /// What became of the whole frame.
+    pub outcome: Outcome,
+    /// Whether at least the header arrived.
+    pub header: bool,
+}
+
+impl Reception {
+    /// The whole frame arrived.
+    pub const DECODED: Self = Self {
+        outcome: Outcome::Decoded,
+        header: true,
+    };
+
+    /// Nothing of the frame arrived.
+    pub const fn missed(outcome: Outcome) -> Self {
+        let header = false;
+        Self { outcome, header }
+    }
+}
+
+/// A moment within a frame at which a receiver decides something.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Checkpoint {
+    /// It notices the signal, and may lock on to it.
+    Detection,
+    /// The PHY header has ended.
+    Header,
+}
+
+/// One node's receiver. It is told of every frame: its own, or another's with the link's mean SNR.
+pub trait Receiver {
+    /// The node begins to send.
+    fn sends(&mut self, own: &Transmission);
+
+    /// Another's frame begins. Returns whether the node senses it.
+    fn signal_starts(&mut self, frame: &Transmission, snr: Decibels) -> bool;
+
+    /// The checkpoints that it needs, each with its time after a frame's start.
+    fn checkpoints(&self) -> Vec<(Checkpoint, Duration)> {
+        Vec::new()
+    }
+
+    /// Another's frame has come to one of those. Returns whether its header has now been decoded.
+    fn checkpoint(&mut self, _frame: &Transmission, _which: Checkpoint, _now: Instant) -> bool {
+        false
+    }
+
+    /// Another's frame ends.
+    fn signal_ends(&mut self, frame: &Transmission, snr: Decibels) -> Reception;
+
+    /// Carrier sense: when the medium is idle, unless a further frame begins.
+    fn busy_until(&self) -> Instant;
+
+    /// The end of a frame that is arriving and may be an answer; the past, if there is none.
+    fn receiving_until(&self) -> Instant {
+        self.busy_until()
+    }
+
+    /// The fading's power gain for the frame that `sender` has on the air.
+    fn fade(&self, _sender: NodeId) -> f64 {
+        1.0
+    }
+}

@@ -1,0 +1,200 @@
+//! What a figure of a sweep shows: which keys go where, and the numbers behind it.
+
+use coopsim_analytics::{PointResult, Results, Simulated};
+use coopsim_network::Metric;
+use coopsim_scenario::{FigureSettings, Scale};
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::csv;
+use crate::selection::{flow_names, has_value, shows_flows, with_own_metrics};
+
+/// What a report draws unless the scenario says.
+const USUAL_METRICS: [Metric; 7] = [
+    Metric::ThroughputMbps,
+    Metric::EnergyEfficiencyMbitPerJ,
+    Metric::RelayOutage,
+    Metric::ActiveRelays,
+    Metric::CollisionProbability,
+    Metric::DelayMeanUs,
+    Metric::DelayP99Us,
+];
+
+/// And what it draws of each flow, unless there are more flows than can be told apart.
+const USUAL_FLOW_METRICS: [Metric; 3] = [
+    Metric::ThroughputMbps,
+    Metric::DeliveryRatio,
+    Metric::DelayMeanUs,
+];
+const MOST_FLOWS_AS_CURVES: usize = 8;
+const MOST_FLOWS_ALONG_AN_AXIS: usize = 40;
+
+/// One metric over a sweep.
+pub(crate) struct Figure<'a> {
+    pub(crate) metric: Metric,
+    pub(crate) per_flow: bool,
+    pub(super) points: &'a [PointResult],
+    pub(super) title: Option<String>,
+    /// `None` without a sweep.
+    pub(super) x: Option<&'a str>,
+    /// A series is one combination of these keys' values.
+    pub(super) series: Vec<&'a str>,
+    pub(super) panels: Option<&'a str>,
+    pub(super) x_scale: Scale,
+    pub(super) y_scale: Scale,
+}
+
+impl<'a> Figure<'a> {
+    /// The figures of `results`, whose [`points_per_flow`] are `flows`.
+    pub(crate) fn all(results: &'a Results, flows: &'a [PointResult]) -> Vec<Self> {
+        let mut metrics = with_own_metrics(&USUAL_METRICS, &results.points);
+        let given = Vec::<FigureSettings>::deserialize(&results.scenario["report"]["figures"]);
+        let settings = given.unwrap_or_else(|_| usual_figures(results, &metrics));
+        metrics.extend(Metric::ALL);
+        let mut figures = Vec::new();
+        for mut figure in settings {
+            // Only the results know the label of a protocol's own metric.
+            figure.metric = *metrics
+                .iter()
+                .find(|&&own| own == figure.metric)
+                .unwrap_or(&figure.metric);
+            let points = if figure.per_flow {
+                flows
+            } else {
+                &results.points
+            };
+            if points.iter().any(|point| has_value(point, figure.metric)) {
+                figures.push(Self::new(figure, points));
+            }
+        }
+        figures
+    }
+
+    /// Numbers go before words for the x axis; then the key with more values takes the earlier role.
+    fn new(settings: FigureSettings, points: &'a [PointResult]) -> Self {
+        let mut free: Vec<&str> = points[0].parameters.keys().map(String::as_str).collect();
+        free.sort_by_cached_key(|key| distinct(points, &[key]).len());
+        let [x, series, panels] = [&settings.x, &settings.series, &settings.panels].map(|named| {
+            free.iter()
+                .position(|key| Some(*key) == named.as_deref())
+                .map(|at| free.remove(at))
+        });
+        let is_numeric = |key: &&str| distinct(points, &[key]).len() > 1 && is_numeric(points, key);
+        let x = x
+            .or_else(|| free.iter().rposition(is_numeric).map(|at| free.remove(at)))
+            .or_else(|| free.pop());
+        free.retain(|key| distinct(points, &[key]).len() > 1);
+        let series = series.or_else(|| free.pop());
+        let panels = panels.or_else(|| free.pop());
+        let usual_scale = if settings.metric == Metric::RelayOutage {
+            Scale::Log
+        } else {
+            Scale::Linear
+        };
+        Self {
+            metric: settings.metric,
+            per_flow: settings.per_flow,
+            points,
+            title: settings.title,
+            x,
+            series: series.into_iter().chain(free).collect(),
+            panels,
+            x_scale: settings.x_scale.unwrap_or(Scale::Linear),
+            y_scale: settings.y_scale.unwrap_or(usual_scale),
+        }
+    }
+
+    /// Tidy: one row per point and source.
+    pub(crate) fn csv(&self) -> Vec<u8> {
+        let keys = || self.points[0].parameters.keys();
+        let header = keys()
+            .map(|key| csv::text(key))
+            .chain(["metric", "source", "value", "ci95"].map(String::from));
+        let mut rows = vec![header.collect()];
+        for point in self.points {
+            let estimate = point.estimate(self.metric);
+            let sources = [
+                (
+                    "simulated",
+                    estimate.map(|estimate| estimate.mean),
+                    estimate.and_then(|estimate| estimate.ci95),
+                ),
+                ("refined", point.refined(self.metric), None),
+                ("published", point.published(self.metric), None),
+            ];
+            for (source, value, ci95) in sources.into_iter().filter(|(_, value, _)| value.is_some())
+            {
+                let cells = [
+                    self.metric.name().into(),
+                    source.into(),
+                    csv::number(value),
+                    csv::number(ci95),
+                ];
+                rows.push(
+                    keys()
+                        .map(|key| csv::value(swept(point, key)))
+                        .chain(cells)
+                        .collect(),
+                );
+            }
+        }
+        csv::to_bytes(rows)
+    }
+}
+
+fn usual_figures(results: &Results, metrics: &[Metric]) -> Vec<FigureSettings> {
+    let mut figures: Vec<_> = metrics.iter().copied().map(FigureSettings::of).collect();
+    let most = match results.points.len() {
+        1 => MOST_FLOWS_ALONG_AN_AXIS,
+        _ => MOST_FLOWS_AS_CURVES,
+    };
+    let flows = results.points.iter().map(|point| point.flows.len()).max();
+    if shows_flows(results) && flows.is_some_and(|flows| (2..=most).contains(&flows)) {
+        for metric in USUAL_FLOW_METRICS {
+            let mut figure = FigureSettings::of(metric);
+            figure.per_flow = true;
+            figures.push(figure);
+        }
+    }
+    figures
+}
+
+/// Each flow of each point as a point of its own, with the flow's name as one more swept key.
+pub(crate) fn points_per_flow(results: &Results) -> Vec<PointResult> {
+    let mut points = Vec::new();
+    for point in &results.points {
+        for (name, flow) in flow_names(point).into_iter().zip(&point.flows) {
+            let (mut of_flow, mut simulated) = (PointResult::default(), Simulated::default());
+            simulated.metrics = flow.metrics.clone();
+            of_flow.simulated = Some(simulated);
+            of_flow.parameters = point.parameters.clone();
+            of_flow
+                .parameters
+                .insert("flow".into(), name.replace("->", "→").into());
+            points.push(of_flow);
+        }
+    }
+    points
+}
+
+pub(super) fn swept<'a>(point: &'a PointResult, key: &str) -> &'a Value {
+    point.parameters.get(key).unwrap_or(&Value::Null)
+}
+
+pub(super) fn is_numeric(points: &[PointResult], key: &str) -> bool {
+    points.iter().all(|point| swept(point, key).is_number())
+}
+
+pub(super) fn combination<'a>(point: &'a PointResult, keys: &[&str]) -> Vec<&'a Value> {
+    keys.iter().map(|key| swept(point, key)).collect()
+}
+
+/// The combinations of values that `keys` take, in the order of the sweep.
+pub(super) fn distinct<'a>(points: &'a [PointResult], keys: &[&str]) -> Vec<Vec<&'a Value>> {
+    let mut seen = std::collections::HashSet::new();
+    points
+        .iter()
+        .map(|point| combination(point, keys))
+        .filter(|values| seen.insert(values.clone()))
+        .collect()
+}

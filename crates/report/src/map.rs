@@ -1,0 +1,326 @@
+//! A map of a network: its nodes from above, the links between them, and the flows' routes.
+
+use std::collections::{BTreeSet, HashMap};
+
+use coopsim_analytics::{PointResult, Results};
+use svg::node::element::{Circle, Group, Path, Rectangle, Text, Title};
+use svg::{Document, Node};
+
+use crate::csv;
+use crate::palette::{BLACK, BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION};
+use crate::words::{self, counted, cut, plain};
+
+type Pixel = (f64, f64);
+
+const WIDTH: f64 = 620.0;
+const TALLEST: f64 = 520.0;
+/// Leaves room for the names of the outermost nodes.
+const MARGIN: Pixel = (70.0, 36.0);
+const FOOT_HEIGHT: f64 = 44.0;
+const NODE_RADIUS: f64 = 4.5;
+/// A generous mean, for the font is the reader's.
+const CHARACTER_WIDTH: f64 = 7.2;
+const LINE_HEIGHT: f64 = 14.0;
+const LINK_COLOUR: &str = "#c8c8c8";
+/// More flows than these share the first.
+const ROUTE_COLOURS: [&str; 6] = [BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY];
+
+/// The map of the first point and its caption, if the network has anything to map.
+pub(crate) fn draw(results: &Results) -> Option<(String, String)> {
+    let point = results.points.first()?;
+    let unplaced = point
+        .nodes
+        .iter()
+        .filter(|node| node.position_m.is_none())
+        .count();
+    if unplaced == point.nodes.len() && point.links.is_empty() {
+        return None;
+    }
+    let ground = Ground::of(point);
+    let height = ground.height + FOOT_HEIGHT;
+    let svg = Document::new()
+        .set("viewBox", (0, 0, WIDTH, height))
+        .set("width", WIDTH)
+        .set("height", height)
+        .set("font-family", "Helvetica, Arial, sans-serif")
+        .set("font-size", 12)
+        .add(
+            Rectangle::new()
+                .set("width", WIDTH)
+                .set("height", height)
+                .set("fill", "white"),
+        )
+        .add(links(point, &ground))
+        .add(routes(point, &ground))
+        .add(nodes(point, &ground))
+        .add(foot(point, &ground));
+    let mut caption = String::from("The nodes from above, their links and the flows' routes");
+    if !point.parameters.is_empty() {
+        caption += &format!(", at {}", words::parameters(&point.parameters));
+    }
+    if point.run.as_ref().and_then(|run| run.deployments) > Some(1) {
+        caption += ", in the first deployment";
+    }
+    if unplaced > 0 {
+        caption += &format!(
+            ". Drawn hollow, for want of a position: {}",
+            counted(unplaced as u64, "node")
+        );
+    }
+    Some((svg.to_string(), caption + "."))
+}
+
+/// The nodes of that map.
+pub(crate) fn csv(results: &Results) -> Vec<u8> {
+    let mut rows = vec![["name", "x_m", "y_m", "z_m"].map(String::from).to_vec()];
+    for node in results.points.iter().take(1).flat_map(|point| &point.nodes) {
+        let coordinates = (0..3).map(|axis| csv::number(node.position_m.map(|at| at[axis])));
+        rows.push(
+            [csv::text(&node.name)]
+                .into_iter()
+                .chain(coordinates)
+                .collect(),
+        );
+    }
+    csv::to_bytes(rows)
+}
+
+/// Where each node is drawn.
+struct Ground<'a> {
+    pixels: HashMap<&'a str, Pixel>,
+    /// `None` if no two nodes are apart.
+    pixels_per_metre: Option<f64>,
+    height: f64,
+}
+
+impl<'a> Ground<'a> {
+    fn of(point: &'a PointResult) -> Self {
+        let range = |axis: usize| {
+            let values = || {
+                point
+                    .nodes
+                    .iter()
+                    .filter_map(move |node| Some(node.position_m?[axis]))
+            };
+            let low = values().reduce(f64::min).unwrap_or(0.0);
+            (low, values().fold(low, f64::max) - low)
+        };
+        let ((west, width), (south, depth)) = (range(0), range(1));
+        let scale = ((WIDTH - 2.0 * MARGIN.0) / width).min((TALLEST - 2.0 * MARGIN.1) / depth);
+        let pixels_per_metre = Some(scale).filter(|scale| scale.is_finite());
+        let scale = pixels_per_metre.unwrap_or(0.0);
+        let (left, mut height) = (
+            (WIDTH - scale * width) / 2.0,
+            scale * depth + 2.0 * MARGIN.1,
+        );
+        let (mut pixels, mut unplaced) = (HashMap::new(), Vec::new());
+        for node in &point.nodes {
+            match node.position_m {
+                Some([x, y, _]) => {
+                    let pixel = (
+                        left + scale * (x - west),
+                        height - MARGIN.1 - scale * (y - south),
+                    );
+                    pixels.insert(node.name.as_str(), pixel);
+                }
+                None => unplaced.push(node.name.as_str()),
+            }
+        }
+        // Those without a position go on a ring below, so that the links among them stay apart.
+        let radius = (24.0 * (unplaced.len() as f64 - 1.0)).clamp(0.0, 150.0);
+        let top = if pixels.is_empty() { MARGIN.1 } else { height };
+        for (index, name) in unplaced.iter().enumerate() {
+            let angle = std::f64::consts::TAU * index as f64 / unplaced.len() as f64;
+            let pixel = (
+                WIDTH / 2.0 - 1.5 * radius * angle.cos(),
+                top + radius * (1.0 - angle.sin()),
+            );
+            pixels.insert(name, pixel);
+            height = top + 2.0 * radius + MARGIN.1;
+        }
+        Self {
+            pixels,
+            pixels_per_metre,
+            height,
+        }
+    }
+
+    fn ends(&self, a: &str, b: &str) -> Option<(Pixel, Pixel)> {
+        Some((*self.pixels.get(a)?, *self.pixels.get(b)?))
+    }
+}
+
+fn line(from: Pixel, to: Pixel, colour: &str, width: f64) -> Path {
+    Path::new()
+        .set(
+            "d",
+            format!("M{:.1} {:.1}L{:.1} {:.1}", from.0, from.1, to.0, to.1),
+        )
+        .set("stroke", colour)
+        .set("stroke-width", width)
+}
+
+/// An arrow between two nodes, `aside` pixels to the right of the line that joins them.
+fn arrow(from: Pixel, to: Pixel, aside: f64, colour: &str) -> Group {
+    let length = (to.0 - from.0).hypot(to.1 - from.1).max(1e-9);
+    let (dx, dy) = ((to.0 - from.0) / length, (to.1 - from.1) / length);
+    let at = |along: f64, right: f64| {
+        (
+            from.0 + dx * along - dy * right,
+            from.1 + dy * along + dx * right,
+        )
+    };
+    let tip = (length - NODE_RADIUS - 1.5).max(0.0);
+    let neck = (tip - 8.0).max(0.0);
+    let corners = [at(tip, aside), at(neck, aside - 3.2), at(neck, aside + 3.2)];
+    let corners = corners.map(|(x, y)| format!("{x:.1} {y:.1}"));
+    let head = Path::new().set("d", format!("M{}z", corners.join("L")));
+    let shaft = line(
+        at(NODE_RADIUS.min(neck), aside),
+        at(neck, aside),
+        colour,
+        1.6,
+    );
+    Group::new().add(shaft).add(head.set("fill", colour))
+}
+
+fn text(words: &str, (x, y): Pixel) -> Text {
+    Text::new(words).set("x", x.round()).set("y", y.round())
+}
+
+fn links(point: &PointResult, ground: &Ground<'_>) -> Group {
+    let mut group = Group::new();
+    for link in &point.links {
+        let [a, b] = &link.between;
+        if let Some((from, to)) = ground.ends(a, b) {
+            let title = Title::new(plain(&format!("{a} – {b}: SNR {:.1} dB", link.snr_db)));
+            group.append(line(from, to, LINK_COLOUR, 1.0).add(title));
+        }
+    }
+    group
+}
+
+fn route_colour(point: &PointResult, flow: usize) -> &'static str {
+    ROUTE_COLOURS[if point.flows.len() <= ROUTE_COLOURS.len() {
+        flow
+    } else {
+        0
+    }]
+}
+
+/// Flows of different colours that share a hop run side by side.
+fn routes(point: &PointResult, ground: &Ground<'_>) -> Group {
+    let (mut group, mut drawn) = (Group::new(), HashMap::<_, BTreeSet<_>>::new());
+    for (index, flow) in point.flows.iter().enumerate() {
+        let colour = route_colour(point, index);
+        let stops: Vec<_> = [&flow.from]
+            .into_iter()
+            .chain(&flow.via)
+            .chain([&flow.to])
+            .collect();
+        for (hop, rate) in stops.windows(2).zip(&flow.rates_mbps) {
+            let colours = drawn.entry((hop[0], hop[1])).or_default();
+            if let Some((from, to)) = ground
+                .ends(hop[0], hop[1])
+                .filter(|_| colours.insert(colour))
+            {
+                let title = Title::new(plain(&format!("{} → {} at {rate} Mb/s", hop[0], hop[1])));
+                let aside = 5.0 * colours.len() as f64 - 2.5;
+                group.append(arrow(from, to, aside, colour).add(title));
+            }
+        }
+    }
+    group
+}
+
+/// A name takes the first place around its node that is free, and is left to the tooltip otherwise.
+fn nodes(point: &PointResult, ground: &Ground<'_>) -> Group {
+    let dot = |&(x, y): &Pixel| {
+        [
+            x - NODE_RADIUS,
+            y - NODE_RADIUS,
+            x + NODE_RADIUS,
+            y + NODE_RADIUS,
+        ]
+    };
+    let mut taken: Vec<_> = ground.pixels.values().map(dot).collect();
+    let mut group = Group::new();
+    for node in &point.nodes {
+        let ((x, y), name) = (
+            ground.pixels[node.name.as_str()],
+            cut(&plain(&node.name), 18),
+        );
+        let fill = if node.position_m.is_some() {
+            BLACK
+        } else {
+            "white"
+        };
+        let circle = Circle::new()
+            .set("cx", format!("{x:.1}"))
+            .set("cy", format!("{y:.1}"));
+        let circle = circle
+            .set("r", NODE_RADIUS)
+            .set("fill", fill)
+            .set("stroke", BLACK);
+        group.append(circle.add(Title::new(plain(&node.name))));
+        // Wide scripts take a whole em per character.
+        let ems = name.chars().map(|c| if c < '\u{2e80}' { 1.0 } else { 1.8 });
+        let width = CHARACTER_WIDTH * ems.sum::<f64>() + 2.0;
+        let corners = [
+            (x - width / 2.0, y - 9.0 - LINE_HEIGHT),
+            (x - width / 2.0, y + 9.0),
+            (x + 9.0, y - LINE_HEIGHT / 2.0),
+            (x - 9.0 - width, y - LINE_HEIGHT / 2.0),
+        ];
+        let mut boxes = corners
+            .into_iter()
+            .map(|(x, y)| [x, y, x + width, y + LINE_HEIGHT]);
+        let is_free = |own: &[f64; 4]| {
+            let is_apart = |other: &[f64; 4]| {
+                own[2] <= other[0] || other[2] <= own[0] || own[3] <= other[1] || other[3] <= own[1]
+            };
+            own[0] >= 0.0 && own[2] <= WIDTH && taken.iter().all(is_apart)
+        };
+        if let Some(free) = boxes.find(is_free) {
+            taken.push(free);
+            let label =
+                text(&name, (free[0] + width / 2.0, free[3] - 3.0)).set("text-anchor", "middle");
+            // A white edge keeps the name readable over lines.
+            group.append(
+                label
+                    .set("stroke", "white")
+                    .set("stroke-width", 3)
+                    .set("paint-order", "stroke"),
+            );
+        }
+    }
+    group
+}
+
+/// The scale bar and the legend.
+fn foot(point: &PointResult, ground: &Ground<'_>) -> Group {
+    let (mut group, y) = (Group::new(), ground.height + FOOT_HEIGHT / 2.0);
+    if let Some(scale) = ground.pixels_per_metre {
+        let decade = 10f64.powf((140.0 / scale).log10().floor());
+        let lengths = [5.0, 2.0, 1.0].map(|factor| factor * decade);
+        let metres = lengths
+            .into_iter()
+            .find(|metres| metres * scale <= 140.0)
+            .unwrap_or(decade);
+        let end = 20.0 + metres * scale;
+        group.append(line((20.0, y), (end, y), BLACK, 2.0));
+        let length = words::significant(metres, 1);
+        group.append(text(&format!("{length} m"), (end + 6.0, y + 4.0)));
+    }
+    if !point.links.is_empty() {
+        group.append(line((290.0, y), (320.0, y), LINK_COLOUR, 1.0));
+        group.append(text("link", (326.0, y + 4.0)));
+    }
+    let meaning = match point.flows.len() {
+        flows if (2..=ROUTE_COLOURS.len()).contains(&flows) => "hop; one colour per flow",
+        _ => "hop of a route",
+    };
+    group
+        .add(arrow((380.0, y), (424.0, y), 0.0, ROUTE_COLOURS[0]))
+        .add(text(meaning, (426.0, y + 4.0)))
+}

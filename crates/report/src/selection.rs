@@ -1,0 +1,47 @@
+//! Which metrics and flows a set of results has to show.
+
+use std::collections::BTreeSet;
+
+use coopsim_analytics::{PointResult, Results};
+use coopsim_network::Metric;
+
+/// `usual`, and then the metrics of the protocols' own that any of `points` has.
+pub(crate) fn with_own_metrics(usual: &[Metric], points: &[PointResult]) -> Vec<Metric> {
+    let own: BTreeSet<_> = points.iter().flat_map(PointResult::own_metrics).collect();
+    usual.iter().copied().chain(own).collect()
+}
+
+/// Whether the simulation or a theory gives `metric` a value at `point`.
+pub(crate) fn has_value(point: &PointResult, metric: Metric) -> bool {
+    point.estimate(metric).is_some() || point.refined(metric).or(point.published(metric)).is_some()
+}
+
+/// Whether the scenario names its nodes or lists its flows, so that each flow is of interest.
+pub(crate) fn shows_flows(results: &Results) -> bool {
+    let keys = ["/nodes", "/layout", "/traffic/flows"];
+    let is_swept = |key: &str| {
+        results.scenario["sweep"]
+            .get(key[1..].replace('/', "."))
+            .is_some()
+    };
+    keys.iter()
+        .any(|key| results.scenario.pointer(key).is_some() || is_swept(key))
+}
+
+/// `hall->gateway` for each flow of `point`; a second one between the same nodes gets `#2`.
+pub(crate) fn flow_names(point: &PointResult) -> Vec<String> {
+    let mut taken = BTreeSet::new();
+    let mut names = Vec::new();
+    for flow in &point.flows {
+        let ends = format!("{}->{}", flow.from, flow.to);
+        let mut name = ends.clone();
+        for number in 2.. {
+            if taken.insert(name.clone()) {
+                break;
+            }
+            name = format!("{ends}#{number}");
+        }
+        names.push(name);
+    }
+    names
+}

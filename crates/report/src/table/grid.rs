@@ -1,0 +1,28 @@
+//! Rows and columns without rules.
+
+use comfy_table::{CellAlignment, Table, presets};
+
+/// A longer list of counts, nodes or flows is left to the JSON.
+pub(super) const MOST_DETAIL_ROWS: usize = 22;
+
+/// `rows` under `headings`, with the first `labels` columns set left and the rest right.
+pub fn grid(
+    headings: Vec<String>,
+    rows: impl IntoIterator<Item = Vec<String>>,
+    labels: usize,
+) -> String {
+    let mut table = Table::new();
+    table
+        .load_style(presets::NOTHING)
+        .set_header(headings)
+        .add_rows(rows);
+    for (index, column) in table.column_iter_mut().enumerate() {
+        column.set_padding((0, 2));
+        column.set_cell_alignment(if index < labels {
+            CellAlignment::Left
+        } else {
+            CellAlignment::Right
+        });
+    }
+    table.trim_fmt()
+}

@@ -1,0 +1,10 @@
+//! Results as tables for a terminal.
+
+mod grid;
+mod heading;
+mod metrics;
+mod shares;
+
+pub use grid::grid;
+pub use heading::heading;
+pub use metrics::render;

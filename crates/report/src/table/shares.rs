@@ -1,0 +1,98 @@
+//! Each flow's and each node's share of a point.
+
+use coopsim_analytics::{FlowResult, PointResult};
+use coopsim_network::Metric;
+
+use super::grid::{MOST_DETAIL_ROWS, grid};
+use crate::words::{self, counted, cut, grouped, plain};
+
+/// Of more flows or nodes than fit, so many of the worst are listed.
+const WORST_SHOWN: usize = 5;
+const FLOW_METRICS: [Metric; 4] = [
+    Metric::ThroughputMbps,
+    Metric::DeliveryRatio,
+    Metric::DelayMeanUs,
+    Metric::DelayP99Us,
+];
+
+/// Each flow from end to end.
+pub(super) fn flows(point: &PointResult) -> Option<String> {
+    let mut flows: Vec<_> = point.flows.iter().collect();
+    let mut remark = String::new();
+    if flows.len() > MOST_DETAIL_ROWS {
+        let throughput = |flow: &FlowResult| {
+            flow.estimate(Metric::ThroughputMbps)
+                .map_or(0.0, |one| one.mean)
+        };
+        flows.sort_by(|a, b| throughput(a).total_cmp(&throughput(b)));
+        let all = counted(flows.len() as u64, "flow");
+        remark =
+            format!("\nThese have the least throughput of {all}; the JSON and the CSV hold all.");
+        flows.truncate(WORST_SHOWN);
+    }
+    let row = |flow: &&FlowResult| {
+        let stops = [&flow.from].into_iter().chain(&flow.via).chain([&flow.to]);
+        let route = stops.map(String::as_str).collect::<Vec<_>>().join(" → ");
+        let estimates = FLOW_METRICS.map(|metric| words::estimate(flow.estimate(metric)));
+        [vec![cut(&plain(&route), 48)], estimates.concat()].concat()
+    };
+    let headings = FLOW_METRICS.map(|metric| [metric.name().to_owned(), "95%".into()]);
+    let headings = [vec!["flow".into()], headings.concat()].concat();
+    (!flows.is_empty()).then(|| grid(headings, flows.iter().map(row), 1) + &remark)
+}
+
+/// The nodes that dropped packets, the worst first.
+pub(super) fn drops(point: &PointResult) -> Option<String> {
+    let counts = point.nodes.iter().filter_map(|node| {
+        let drops = node.drops?;
+        (drops.queue_full + drops.retry_limit > 0).then_some((&node.name, drops))
+    });
+    let mut counts: Vec<_> = counts.collect();
+    counts.sort_by_key(|(_, drops)| std::cmp::Reverse(drops.queue_full + drops.retry_limit));
+    let mut remark = String::new();
+    if counts.len() > MOST_DETAIL_ROWS {
+        remark = format!(
+            "\nThe JSON holds the drops of {} more.",
+            counts.len() - WORST_SHOWN
+        );
+        counts.truncate(WORST_SHOWN);
+    }
+    let rows = counts.iter().map(|(name, drops)| {
+        vec![
+            plain(name),
+            grouped(drops.queue_full),
+            grouped(drops.retry_limit),
+        ]
+    });
+    let headings = ["packets dropped at", "queue_full", "retry_limit"].map(String::from);
+    (!counts.is_empty()).then(|| grid(headings.into(), rows, 1) + &remark)
+}
+
+pub(super) fn nodes(point: &PointResult) -> Option<String> {
+    let duration_s = point
+        .run
+        .as_ref()
+        .filter(|_| (1..=MOST_DETAIL_ROWS).contains(&point.nodes.len()))?
+        .duration_s;
+    let rows = point.nodes.iter().map(|node| {
+        let shares = [node.transmit_s, node.receive_s, node.idle_s]
+            .map(|time| format!("{:.1}%", 100.0 * time / duration_s));
+        let estimates = [node.throughput_mbps, node.power_mw].map(words::estimate);
+        [plain(&node.name)]
+            .into_iter()
+            .chain(estimates.concat())
+            .chain(shares)
+            .collect()
+    });
+    let headings = [
+        "node",
+        "throughput_mbps",
+        "95%",
+        "power_mw",
+        "95%",
+        "sending",
+        "receiving",
+        "idle",
+    ];
+    Some(grid(headings.map(String::from).into(), rows, 1))
+}

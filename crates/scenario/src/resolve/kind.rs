@@ -1,0 +1,70 @@
+//! What decides which keys apply, and their defaults.
+
+use coopsim_network::{Family, Profile, Protocol, Role, Rules};
+
+use crate::error::Problem;
+use crate::settings::{RulesName, Settings};
+
+#[derive(Clone, Copy)]
+pub(super) struct Kind {
+    pub(super) family: Family,
+    pub(super) rules: Rules,
+    /// Whether `nodes` or `layout` gives the nodes, which makes the defaults realistic ones.
+    pub(super) has_named_nodes: bool,
+    /// What the protocol's sources need, and its relays if it has any.
+    pub(super) source: Profile,
+    pub(super) relay: Option<Profile>,
+}
+
+impl Kind {
+    pub(super) fn of(
+        settings: &mut Settings,
+        protocol: &dyn Protocol,
+        has_named_nodes: bool,
+    ) -> Result<Self, Problem> {
+        let family = protocol.family();
+        let is_relayed = family == Family::Relayed;
+        if is_relayed && has_named_nodes {
+            let complaint = "has the end nodes A and B and `relays`, and takes no named nodes";
+            return Err(Problem::with("protocol", complaint)
+                .help("place its nodes by `placement.a_m`, `b_m` and `relays_m`"));
+        }
+        let usual = if is_relayed {
+            RulesName::Ideal
+        } else {
+            RulesName::Standard
+        };
+        let rules = match settings.rules.or(usual) {
+            RulesName::Standard => Rules::Standard,
+            RulesName::Ideal if is_relayed => Rules::Ideal,
+            RulesName::Ideal => {
+                let complaint = "cannot be ideal for stations, which always contend";
+                return Err(Problem::with("rules", complaint)
+                    .help("leave `rules` out, or write \"standard\""));
+            }
+        };
+        let profile = |role| protocol.node(role, rules).profile();
+        Ok(Self {
+            family,
+            rules,
+            has_named_nodes,
+            source: profile(if is_relayed {
+                Role::EndNode
+            } else {
+                Role::Station
+            }),
+            relay: is_relayed
+                .then(|| profile(Role::Relay))
+                .filter(|relay| relay.takes_part),
+        })
+    }
+
+    pub(super) fn uses_relays(self) -> bool {
+        self.relay.is_some()
+    }
+
+    /// Whether no node carries anything from one ideal round to the next.
+    pub(super) fn is_memoryless(self) -> bool {
+        !self.source.remembers_rounds && !self.relay.is_some_and(|relay| relay.remembers_rounds)
+    }
+}
