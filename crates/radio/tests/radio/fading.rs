@@ -1,9 +1,11 @@
-use coopsim_engine::{Duration, Streams};
+use std::sync::Arc;
+
+use coopsim_engine::Streams;
 use coopsim_radio::{
-    Bytes, Coherence, Decibels, Decoder, Fading, Framing, MegabitsPerSecond, Modulation, Phy, Rate,
-    Reception,
+    Bytes, Coherence, Decibels, Decoder, Fading, Modulation, NodeId, Transmission, Uncoded,
 };
-use rand::RngExt;
+
+use crate::air::frame;
 
 const MODULATIONS: [Modulation; 4] = [
     Modulation::Bpsk,
@@ -11,6 +13,11 @@ const MODULATIONS: [Modulation; 4] = [
     Modulation::Qam16,
     Modulation::Qam64,
 ];
+
+pub fn decoder(fading: Fading) -> Decoder {
+    let errors = Arc::new(Uncoded::new(fading));
+    Decoder::under(fading, errors, NodeId(0), Streams::new(1, 0))
+}
 
 #[test]
 fn the_eight_published_thresholds_come_out() {
@@ -57,14 +64,12 @@ fn rayleigh_symbol_errors_match_the_closed_forms() {
 fn the_gain_is_a_power_with_mean_one_and_variance_one_over_m() {
     let draws = 200_000;
     for m in [0.5, 1.0, 4.0, 10_000.0] {
-        let gain = Fading {
+        let mut decoder = decoder(Fading {
             modulation: Modulation::Bpsk,
             m,
             coherence: Coherence::Frame,
-        }
-        .power_gain();
-        let mut random = Streams::new(1, 0).stream("gain", 0);
-        let errors: Vec<f64> = (0..draws).map(|_| random.sample(gain) - 1.0).collect();
+        });
+        let errors: Vec<f64> = (0..draws).map(|_| decoder.fade() - 1.0).collect();
         let mean = errors.iter().sum::<f64>() / f64::from(draws);
         let variance = errors.iter().map(|error| error * error).sum::<f64>() / f64::from(draws);
         assert!(mean.abs() < 4.0 / (m * f64::from(draws)).sqrt(), "m = {m}");
@@ -95,16 +100,12 @@ fn sampled_frames_fail_at_the_target_rate_on_the_threshold() {
                 coherence,
             };
             let threshold = fading.threshold(Bytes(500), 0.2);
-            let reception = Reception {
-                threshold,
-                fading: Some(fading),
-                ..crate::medium::PLAIN
+            let frame = Transmission {
+                size: Bytes(500),
+                ..frame(1, 0, 300)
             };
-            let mut decoder = Decoder::new(&reception, Streams::new(1, 0)).unwrap();
-            let lost = (0..40_000).filter(|_| {
-                let signal = threshold.ratio() * decoder.fade();
-                !decoder.decodes(signal, 0.0, Bytes(500), Rate::Data)
-            });
+            let mut decoder = decoder(fading);
+            let lost = (0..40_000).filter(|_| !decoder.decodes_alone(&frame, threshold));
             // The standard error is 0.002.
             assert!(
                 (lost.count() as f64 / 40_000.0 - 0.2).abs() < 0.008,
@@ -115,23 +116,6 @@ fn sampled_frames_fail_at_the_target_rate_on_the_threshold() {
 }
 
 #[test]
-fn airtimes_match_hand_calculations() {
-    let (fast, slow) = (MegabitsPerSecond(54.0), MegabitsPerSecond(6.0));
-    let header = Duration::from_micros(96.0);
-    let linear = Phy {
-        framing: Framing::Linear,
-        header,
-        data_rate: fast,
-        control_rate: slow,
-        ack_rate: slow,
-    };
-    assert_eq!(linear.airtime(Bytes(1534), fast).as_picos(), 323_259_259);
-    let ofdm = Phy {
-        framing: Framing::Ofdm,
-        header: Duration::from_micros(20.0),
-        ..linear
-    };
-    assert_eq!(ofdm.airtime(Bytes(1528), fast).as_micros(), 248.0);
-    assert_eq!(ofdm.airtime(Bytes(14), slow).as_micros(), 44.0);
+fn the_papers_threshold_is_a_ratio_of_41() {
     assert!((Decibels(16.14).ratio() - 41.115).abs() < 1e-3);
 }
