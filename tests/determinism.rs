@@ -1,7 +1,7 @@
 //! What must not change a result.
 
 use coopsim_analytics::Collector;
-use coopsim_protocol::{Detail, Network};
+use coopsim_network::Detail;
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -83,9 +83,8 @@ fn carrying_bytes_and_recording_everything_change_nothing() {
             .map(|index| scenario.point(index))
         {
             let [skipped, carried] = [Detail::Metrics, Detail::Full].map(|detail| {
-                let mut network =
-                    Network::new(&point.spec, point.protocol.as_ref(), point.seed, 0, detail);
-                let mut collector = Collector::new(&point.spec, point.layout, network.now(), 0);
+                let mut network = coopsim::network(&point, 0, detail);
+                let mut collector = Collector::new(&point.network, point.layout, network.now(), 0);
                 for _ in 0..400 {
                     let round = network.next_round().unwrap();
                     collector.observe(round.records, round.end);
@@ -97,7 +96,8 @@ fn carrying_bytes_and_recording_everything_change_nothing() {
     }
 }
 
-/// A change here changes users' results. Accept one only with its reason in the commit message.
+/// A change here changes users' results. Accept one only with its reason in the commit message,
+/// and raise `MODEL_REVISION` if it is the first since a release.
 #[test]
 fn each_shipped_scenario_keeps_its_event_fingerprint() {
     let mut fingerprints = String::new();

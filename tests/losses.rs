@@ -1,13 +1,10 @@
 //! Whatever frames are lost, the protocols go on and keep their books.
 
-use std::collections::HashSet;
-
-use coopsim_protocol::{Detail, Event, Network};
-use coopsim_report::trace::{Cast, Invariants, TracedRound};
 use proptest::prelude::*;
 use proptest::sample::select;
 use serde_json::{Value, json};
 
+use crate::books::audit;
 use crate::support::*;
 
 prop_compose! {
@@ -51,29 +48,6 @@ proptest! {
 
     #[test]
     fn no_deadlock_no_double_delivery_no_wrong_byte(scenario in lossy_scenario()) {
-        let point = load(&scenario).point(0);
-        let mut network = Network::new(&point.spec, point.protocol.as_ref(), point.seed, 0, Detail::Full);
-        let cast = Cast::new(&point.spec, point.protocol.family(), "");
-        let (mut invariants, mut traced) = (Invariants::new(&cast, true, false), TracedRound::default());
-        let (mut offered, mut delivered, mut dropped) = (0, HashSet::new(), HashSet::new());
-        for number in 1..=200 {
-            let round = network.next_round()?;
-            for record in round.records {
-                match record.event {
-                    Event::Offered(_) => offered += 1,
-                    Event::Dropped { packet, .. } => prop_assert!(!delivered.contains(&packet) && dropped.insert(packet)),
-                    Event::Delivered { packet, intact, after_drop, .. } => {
-                        prop_assert!(intact && delivered.insert(packet));
-                        prop_assert_eq!(dropped.remove(&packet), after_drop);
-                        prop_assert!(point.spec.flows.iter().any(|flow| (flow.from, flow.to) == (packet.source, record.node)));
-                    }
-                    _ => {}
-                }
-            }
-            traced.fill(&round, Default::default());
-            (traced.number, traced.backlog) = (number, (number == 1).then_some(0));
-            invariants.check(&traced).map_err(|violation| TestCaseError::fail(format!("{violation:?}")))?;
-            prop_assert_eq!(offered, (delivered.len() + dropped.len()) as u64 + network.undelivered_packets());
-        }
+        audit(&scenario, 200)?;
     }
 }

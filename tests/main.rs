@@ -1,6 +1,9 @@
 //! End-to-end tests, one file per behaviour. They build as one program, which links once.
 
 mod agreement;
+mod aloha;
+mod bit_errors;
+mod books;
 mod campaigns;
 mod commands;
 mod dcf;
@@ -8,11 +11,17 @@ mod determinism;
 mod exchanges;
 mod faults;
 mod invariants;
+mod layers;
+mod locality;
 mod losses;
+mod networks;
+mod ns3;
+mod open_parts;
 mod own_protocol;
 mod pictures;
 mod pitfalls;
 mod planning;
+mod reading;
 mod references;
 mod shortcuts;
 mod stored_formats;

@@ -1,11 +1,11 @@
-//! The tutorial's protocol, through the public interface alone.
+//! A protocol that was written against the first release. Never edit `released/`.
 
 #[expect(dead_code, reason = "its main is the example's")]
-#[path = "../crates/coopsim/examples/best_link.rs"]
+#[path = "released/best_link.rs"]
 mod best_link;
 
 use coopsim::{Loader, Metric, Scenario, ScenarioError};
-use coopsim_protocol::{Detail, Event, FrameKind, Network};
+use coopsim_network::{Detail, Event, FrameKind};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -26,14 +26,14 @@ fn the_relay_with_the_best_weaker_link_sends() {
     let point = load(json!({ "relays": 3, "script": [{ "links": links }] }))
         .unwrap()
         .point(0);
-    let mut network = Network::new(&point.spec, point.protocol.as_ref(), 1, 0, Detail::Full);
+    let mut network = coopsim::network(&point, 0, Detail::Full);
     let records = network.next_round().unwrap().records;
     let coded = records.iter().filter(
-        |record| matches!(record.event, Event::Frame(frame) if frame.kind == FrameKind::Coded),
+        |record| matches!(&record.event, Event::Frame(frame) if frame.kind == FrameKind::Coded),
     );
     assert_eq!(
         coded
-            .map(|record| point.protocol.family().node_name(record.node))
+            .map(|record| point.network.name(record.node))
             .collect::<Vec<_>>(),
         ["R2"]
     );
@@ -47,11 +47,26 @@ fn it_faces_the_same_channel_as_nccarq_and_runs_under_any_rules_and_traffic() {
         mean(&points[0], Metric::ActiveRelays),
         mean(&points[1], Metric::ActiveRelays)
     );
-    assert_has(&points[1].theory.notes[0], "built-in protocols only");
+    assert_has(&points[1].theory.notes[0], "this protocol has none");
 
     let light = json!({ "traffic": { "arrivals": "poisson", "packets_per_s": 100 }, "sweep": { "rules": ["ideal", "standard"] } });
     for point in coopsim::run(&load(light).unwrap()).unwrap().points {
         assert!(mean(&point, Metric::DeliveryRatio) > 0.99);
+    }
+}
+
+#[test]
+fn it_has_the_throughput_that_it_had_in_that_release() {
+    let study = read_json(repository("crates/coopsim/examples/best_link.json"));
+    let sweep = json!({ "protocol": null, "relays": [1, 5, 20, 50] });
+    let changes = json!({ "protocol": "best_link", "sweep": sweep, "report": null, "run": { "rounds": 50_000 } });
+    let points = coopsim::simulate(&load(changed(study, changes)).unwrap())
+        .unwrap()
+        .points;
+    // Its tutorial gave these, to ± 0.02 Mb/s.
+    for (point, released) in points.iter().zip([10.91, 13.26, 14.15, 14.50]) {
+        let estimate = point.estimate(Metric::ThroughputMbps).unwrap();
+        assert!(is_consistent(estimate, released, 0.02, 4), "{estimate:?}");
     }
 }
 

@@ -18,7 +18,7 @@ fn networks_that_are_probably_not_meant_get_a_warning() {
         (
             slow,
             "does not follow",
-            json!({ "reception": { "threshold_db": 7 } }),
+            json!({ "reception": { "threshold_db": 7, "control_gain_db": 3 } }),
         ),
         (
             faded,

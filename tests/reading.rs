@@ -1,6 +1,7 @@
 //! What a scenario may look like, and what is said of one that is wrong.
 
-use coopsim_scenario::{Loader, Scenario, limits};
+use coopsim::{Loader, Scenario};
+use coopsim_scenario::limits;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
@@ -98,12 +99,12 @@ fn set_overrides_a_key_or_its_sweep_and_null_restores_the_default() {
         .set("sweep.rules=[\"Ideal\",\"standard\"]");
     let scenario = loader.text("s.json", text).unwrap();
     assert_eq!(scenario.point_count(), 2);
-    let last = scenario.resolved_point(1);
+    let last = scenario.resolved();
     assert_eq!(
         [
             &last["relays"],
             &last["channel"]["sigma_db"],
-            &last["rules"]
+            &scenario.point(1).parameters["rules"]
         ],
         [&json!(7), &json!(4), &json!("standard")]
     );
@@ -150,7 +151,7 @@ proptest! {
         let hundredths = |count: u32| format!("{}.{:02}", count / 100, count % 100).parse::<f64>().unwrap();
         let range = json!({ "from": hundredths(first), "to": hundredths(first + step * steps), "step": hundredths(step) });
         let scenario = Scenario::from_json(&json!({ "sweep": { "channel.sigma_db": range } }).to_string()).unwrap();
-        let swept = (0..scenario.point_count()).map(|index| scenario.outline(index).parameters["channel.sigma_db"].as_f64().unwrap());
+        let swept = (0..scenario.point_count()).map(|index| scenario.point(index).parameters["channel.sigma_db"].as_f64().unwrap());
         prop_assert_eq!(swept.collect::<Vec<_>>(), (0..=steps).map(|index| hundredths(first + step * index)).collect::<Vec<_>>());
     }
 }

@@ -8,7 +8,7 @@ use coopsim::protocol::{
     Context, Decibels, Duration, Family, Frame, FrameKind, Node, NodeId, PacketId, Protocol, Role,
     Rules, Signal, TimerId,
 };
-use coopsim_protocol::{Detail, Network};
+use coopsim_network::Detail;
 use proptest::prelude::*;
 use rand::RngExt;
 use serde_json::json;
@@ -136,10 +136,12 @@ proptest! {
             false => (Family::Stations, json!({ "protocol": "dcf", "stations": NODES, "mac": { "difs_us": 8 } })),
         };
         let grid = json!({ "phy": { "preset": "802.11a" }, "mac": { "slot_us": 4, "sifs_us": 4 } });
-        let point = load(&changed(network, grid)).point(0);
+        let scenario = load(&changed(changed(network, grid), json!({ "run": { "seed": seed as u32 } })));
         let [run, trace] = [Detail::Metrics, Detail::Full].map(|detail| {
             let protocol = Erratic { family, seed, rudeness, diary: Arc::default() };
-            let mut network = Network::new(&point.spec, &protocol, seed, 0, detail);
+            let mut point = scenario.point(0);
+            point.protocol = Arc::new(protocol.clone());
+            let mut network = coopsim::network(&point, 0, detail);
             (0..60).for_each(|_| _ = network.next_round().unwrap());
             protocol.diary.lock().unwrap().clone()
         });

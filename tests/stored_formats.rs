@@ -49,23 +49,77 @@ fn stored_results_open_whole_and_their_scenario_runs() {
     desk.output("report results.json --output out");
     assert!(keeps(&read_json(desk.path("out/data.json")), &stored));
     desk.write("s.json", stored["scenario"].to_string());
-    assert!(keeps(&desk.json("run s.json")["points"], &stored["points"]));
+    // Under the ideal rules even the digits stay; the second point is under the standard ones.
+    assert!(keeps(
+        &desk.json("run s.json")["points"][0],
+        &stored["points"][0]
+    ));
 }
 
 #[test]
-fn a_stored_campaign_reports_merges_and_resumes() {
+fn a_finished_campaign_opens_as_it_is() {
     let desk = version_1();
     let stored = read_json(desk.path("results.json"));
-    assert!(keeps(
-        &desk.json("merge campaign")["points"],
-        &stored["points"]
-    ));
+    for command in ["merge campaign", "run scenario.json --output campaign"] {
+        assert!(
+            keeps(&desk.json(command)["points"], &stored["points"]),
+            "{command}"
+        );
+    }
+    assert_has(
+        &desk.exits(0, "run scenario.json --output campaign").1,
+        "finished by model revision 1",
+    );
     desk.output("report campaign --output out");
-    fs::remove_file(desk.path("campaign/pieces/1-0.json")).unwrap();
-    assert!(keeps(
-        &desk.json("run scenario.json --output campaign")["points"],
-        &stored["points"]
-    ));
+    assert!(!desk.path("campaign/set-aside").exists());
+}
+
+#[test]
+fn an_unfinished_campaign_sets_another_models_pieces_aside() {
+    let desk = version_1();
+    let (old, fresh) = (
+        desk.read("campaign/pieces/1-0.json"),
+        desk.json("run scenario.json"),
+    );
+    let resume = || {
+        let (results, said) = desk.exits(0, "run scenario.json --output campaign --format json");
+        assert_eq!(
+            serde_json::from_str::<Value>(&results).unwrap()["points"],
+            fresh["points"]
+        );
+        said
+    };
+    fs::remove_file(desk.path("campaign/pieces/0-0.json")).unwrap();
+    assert_has(&resume(), "set aside");
+    assert_eq!(
+        desk.read("campaign/set-aside/model-revision-1/1-0.json"),
+        old
+    );
+    // Likewise for a single piece that is copied in, here with the checksum of today's scenario.
+    let checksum =
+        |text: &str| serde_json::from_str::<Value>(text).unwrap()["scenario_crc32"].to_string();
+    desk.write(
+        "campaign/pieces/1-0.json",
+        old.replace(
+            &checksum(&old),
+            &checksum(&desk.read("campaign/campaign.json")),
+        ),
+    );
+    assert_has(&desk.refusal("merge campaign"), "unfinished");
+    assert_has(&resume(), "unlike the rest");
+}
+
+#[test]
+fn shards_of_two_models_do_not_merge() {
+    let desk = version_1();
+    desk.output("run scenario.json --shard 1/2 --output new");
+    let mut manifest = read_json(desk.path("campaign/campaign.json"));
+    manifest["shard"]["count"] = 2.into();
+    desk.write("campaign/campaign.json", manifest.to_string());
+    assert_has(
+        &desk.refusal("merge campaign new"),
+        "campaign is by model revision 1",
+    );
 }
 
 #[test]

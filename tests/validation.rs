@@ -4,8 +4,8 @@ use coopsim::Metric::{
     ActiveRelays, DirectOutage, EnergyEfficiencyMbitPerJ, RelayOutage, ThroughputMbps,
 };
 use coopsim::{Metric, Outcome, PointResult, Verdict};
-use coopsim_analytics::{Analysis, Collector, Summary, Tally, compare};
-use coopsim_protocol::{Detail, Network};
+use coopsim_analytics::{Analysis, BuiltinTheory, Collector, Help, Summary, Tally, compare};
+use coopsim_network::Detail;
 use serde_json::{Value, json};
 use statrs::distribution::{Binomial, DiscreteCDF};
 
@@ -26,14 +26,8 @@ fn judge(simulated: &Value, claimed: &Value) -> Outcome {
     let (point, claimed) = (load(simulated).point(0), load(claimed).point(0));
     let mut total = Tally::default();
     for replication in 0..point.layout.replications() {
-        let mut network = Network::new(
-            &point.spec,
-            point.protocol.as_ref(),
-            point.seed,
-            replication,
-            Detail::Metrics,
-        );
-        let mut collector = Collector::new(&point.spec, point.layout, network.now(), 0);
+        let mut network = coopsim::network(&point, replication, Detail::Metrics);
+        let mut collector = Collector::new(&point.network, point.layout, network.now(), 0);
         for _ in 0..point.layout.length_of(replication) {
             let round = network.next_round().unwrap();
             collector.observe(round.records, round.end);
@@ -41,9 +35,13 @@ fn judge(simulated: &Value, claimed: &Value) -> Outcome {
         total.merge(&collector.finish());
     }
     let mut result = PointResult::default();
-    let theory = Analysis::of(&claimed.spec, claimed.builtin, claimed.method, &[]);
+    let theory = Analysis::of(
+        Some(&BuiltinTheory::Cooperative(Help::Coding)),
+        &claimed.network,
+        &[],
+    );
     result.comparison = compare(
-        &Summary::new(&total, &claimed.spec, claimed.layout),
+        &Summary::new(&total, &claimed.network, claimed.layout),
         &theory,
     );
     Verdict::of(&[result], Verdict::DEFAULT_LEVEL).outcome

@@ -20,6 +20,7 @@
 
 mod campaign;
 mod cli;
+mod deployment;
 mod error;
 mod files;
 mod plan;

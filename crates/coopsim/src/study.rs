@@ -6,12 +6,13 @@ use std::sync::atomic::AtomicBool;
 
 use coopsim_analytics::{Analysis, PointResult, Results, Summary, Tally, compare};
 use coopsim_network::{Metric, Network};
+use coopsim_radio::Shadowing;
 use coopsim_report::words;
 use coopsim_scenario::{Point, Precision};
 
 use crate::error::Error;
 use crate::scenario::Scenario;
-use crate::{replication, workers};
+use crate::{deployment, replication, workers};
 
 /// Fewer may agree by chance, and so look precise.
 const FEWEST_DEPLOYMENTS: u64 = 10;
@@ -196,6 +197,11 @@ pub(crate) fn point_result(
         result.comparison = compare(&summary, &analysis);
         let routes = Network::routes(point.network.clone(), point.seed);
         result.flows = summary.flows(&routes);
+        if point.network.shadowing == Shadowing::Fixed && point.layout.deployments == 1 {
+            result
+                .warnings
+                .extend(deployment::cut_off_flows(&point.network, &routes));
+        }
         if point.has_named_nodes {
             result.links = summary.links(&routes);
         }

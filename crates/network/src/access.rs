@@ -18,9 +18,13 @@ pub(crate) struct Reservation {
     pub(crate) if_followed: Instant,
 }
 
-/// What keeps one node off the medium, and until when.
+/// One node's backoff, and what keeps it off the medium until when.
 #[derive(Clone, Copy, Default)]
-struct Deferral {
+struct Contender {
+    /// `None` unless the node contends.
+    slots_left: Option<u32>,
+    /// The latest of the times below.
+    deferred_until: Instant,
     carrier: Instant,
     /// Its own frames that have yet to start, and the delay that it asked for.
     own: Instant,
@@ -29,23 +33,81 @@ struct Deferral {
     nav: Reservation,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Backoff {
-    /// `None` unless the node contends.
-    slots_left: Option<u32>,
-    /// The latest time in its [`Deferral`].
+/// What the countdowns of all nodes go by.
+#[derive(Clone, Copy)]
+struct Pace {
+    slot: Duration,
+    difs: Duration,
+    /// Where all nodes sense alike, their deferral is kept once.
     deferred_until: Instant,
 }
 
+impl Pace {
+    /// When the backoff of `node` begins to count, unless the medium turns busy first.
+    #[inline]
+    fn counts_from(self, node: &Contender) -> Instant {
+        node.deferred_until.max(self.deferred_until) + self.difs
+    }
+
+    #[inline]
+    fn due(self, node: &Contender, slots: u32) -> Instant {
+        self.counts_from(node) + self.slot * slots.into()
+    }
+
+    /// What is left of `slots` at `now`, when counting stops. A slot that has only begun is left.
+    #[inline]
+    fn count(
+        self,
+        (id, node): (NodeId, &Contender),
+        slots: u32,
+        now: Instant,
+        end: CountdownEnd,
+        log: &mut Log,
+    ) -> u32 {
+        let since = self.counts_from(node).min(now);
+        let counted = now.since(since).whole(self.slot).min(slots.into()) as u32;
+        let left = slots - counted;
+        log.detail(now, id, || Event::Countdown {
+            since,
+            counted,
+            left,
+            end,
+        });
+        left
+    }
+
+    /// Takes off the slots that have passed, and returns those that are left. Call it before the
+    /// node is kept off the medium.
+    #[inline]
+    fn freeze(self, id: NodeId, node: &mut Contender, now: Instant, log: &mut Log) -> u32 {
+        match node.slots_left {
+            Some(slots) if now >= self.counts_from(node) => {
+                let left = self.count((id, node), slots, now, CountdownEnd::Frozen, log);
+                node.slots_left = Some(left);
+                left
+            }
+            slots => slots.unwrap_or(u32::MAX),
+        }
+    }
+}
+
+impl Contender {
+    #[inline]
+    fn reserve(&mut self, reservation: Reservation) {
+        self.nav.until = self.nav.until.max(reservation.until);
+        self.nav.if_followed = reservation.if_followed;
+        self.deferred_until = self.deferred_until.max(reservation.until);
+    }
+}
+
 pub(crate) struct Access {
-    slot: Duration,
-    difs: Duration,
+    pace: Pace,
     eifs_excess: Duration,
-    deferrals: Vec<Deferral>,
-    backoffs: Vec<Backoff>,
-    /// Where all nodes sense alike, their carrier and their deferral are kept once.
+    nodes: Vec<Contender>,
+    /// Where all nodes sense alike, their carrier is kept once.
     common_carrier: Instant,
-    common_deferral: Instant,
+    /// Until when an RTS may wait for a frame to bear it out.
+    unconfirmed_until: Instant,
     contenders: u32,
     /// No backoff has fewer slots left, and none is due before this.
     fewest_slots: u32,
@@ -55,13 +117,15 @@ pub(crate) struct Access {
 impl Access {
     pub(crate) fn new(nodes: usize, mac: &Mac) -> Self {
         Self {
-            slot: mac.slot,
-            difs: mac.difs,
+            pace: Pace {
+                slot: mac.slot,
+                difs: mac.difs,
+                deferred_until: Instant::ZERO,
+            },
             eifs_excess: mac.eifs - mac.difs,
-            deferrals: vec![Deferral::default(); nodes],
-            backoffs: vec![Backoff::default(); nodes],
+            nodes: vec![Contender::default(); nodes],
             common_carrier: Instant::ZERO,
-            common_deferral: Instant::ZERO,
+            unconfirmed_until: Instant::ZERO,
             contenders: 0,
             fewest_slots: u32::MAX,
             earliest: Instant::NEVER,
@@ -77,203 +141,184 @@ impl Access {
         self.contenders
     }
 
-    pub(crate) fn is_contending(&self, node: NodeId) -> bool {
-        self.backoffs[node.index()].slots_left.is_some()
+    pub(crate) fn is_contending(&self, id: NodeId) -> bool {
+        self.nodes[id.index()].slots_left.is_some()
     }
 
-    pub(crate) fn carrier_until(&self, node: NodeId) -> Instant {
-        self.deferrals[node.index()]
-            .carrier
-            .max(self.common_carrier)
+    pub(crate) fn carrier_until(&self, id: NodeId) -> Instant {
+        self.nodes[id.index()].carrier.max(self.common_carrier)
     }
 
-    pub(crate) fn nav_until(&self, node: NodeId) -> Instant {
-        self.deferrals[node.index()].nav.until
+    pub(crate) fn nav_until(&self, id: NodeId) -> Instant {
+        self.nodes[id.index()].nav.until
     }
 
     /// Counts down `slots` once the medium has been idle for DIFS after `ready`.
     #[inline]
-    pub(crate) fn start(&mut self, node: NodeId, ready: Instant, slots: u32) {
-        let own = &mut self.deferrals[node.index()].own;
-        *own = ready.max(*own);
-        let backoff = &mut self.backoffs[node.index()];
-        backoff.deferred_until = backoff.deferred_until.max(ready);
-        if backoff.slots_left.replace(slots).is_none() {
+    pub(crate) fn start(&mut self, id: NodeId, ready: Instant, slots: u32) {
+        let node = &mut self.nodes[id.index()];
+        node.own = node.own.max(ready);
+        node.deferred_until = node.deferred_until.max(ready);
+        if node.slots_left.replace(slots).is_none() {
             self.contenders += 1;
         }
         self.fewest_slots = self.fewest_slots.min(slots);
-        self.earliest = self.earliest.min(self.due(node, slots));
+        self.earliest = self.earliest.min(self.pace.due(node, slots));
     }
 
     /// Ends the node's backoff, and returns the slots that were left of it.
     #[inline]
-    pub(crate) fn withdraw(&mut self, node: NodeId, now: Instant, log: &mut Log) -> Option<u32> {
-        let slots = self.backoffs[node.index()].slots_left.take()?;
+    pub(crate) fn withdraw(&mut self, id: NodeId, now: Instant, log: &mut Log) -> Option<u32> {
+        let node = &mut self.nodes[id.index()];
+        let slots = node.slots_left.take()?;
         self.contenders -= 1;
         if self.contenders == 0 {
             (self.earliest, self.fewest_slots) = (Instant::NEVER, u32::MAX);
         }
-        Some(self.count(node, slots, now, CountdownEnd::Withdrawn, log))
+        Some(
+            self.pace
+                .count((id, node), slots, now, CountdownEnd::Withdrawn, log),
+        )
     }
 
     /// Ends all backoffs that are due `now` and lists their nodes in order. They are taken
     /// together, so that the first to send cannot freeze the others.
     pub(crate) fn expire(&mut self, now: Instant, winners: &mut Vec<NodeId>, log: &mut Log) {
-        let (mut earliest, mut fewest_slots) = (Instant::NEVER, u32::MAX);
-        for node in (0..self.backoffs.len() as u32).map(NodeId) {
-            let Some(slots) = self.backoffs[node.index()].slots_left else {
+        let (pace, mut earliest, mut fewest_slots) = (self.pace, Instant::NEVER, u32::MAX);
+        for (id, node) in (0..).map(NodeId).zip(&mut self.nodes) {
+            let Some(slots) = node.slots_left else {
                 continue;
             };
-            let due = self.due(node, slots);
+            let due = pace.due(node, slots);
             if due > now {
                 (earliest, fewest_slots) = (earliest.min(due), fewest_slots.min(slots));
                 continue;
             }
             if log.detailed {
-                self.count(node, slots, now, CountdownEnd::Expired, log);
+                pace.count((id, node), slots, now, CountdownEnd::Expired, log);
             }
-            self.backoffs[node.index()].slots_left = None;
+            node.slots_left = None;
             self.contenders -= 1;
-            winners.push(node);
+            winners.push(id);
         }
         (self.earliest, self.fewest_slots) = (earliest, fewest_slots);
     }
 
     /// The node's receiver finds the medium busy until `until`, which may be sooner than it said.
     #[inline]
-    pub(crate) fn set_carrier(
-        &mut self,
-        node: NodeId,
-        now: Instant,
-        until: Instant,
-        log: &mut Log,
-    ) {
-        if until == self.deferrals[node.index()].carrier {
+    pub(crate) fn set_carrier(&mut self, id: NodeId, now: Instant, until: Instant, log: &mut Log) {
+        if until == self.nodes[id.index()].carrier {
             return;
         }
         if until > now {
-            self.freeze(node, now, log);
+            self.freeze(id, now, log);
         }
-        self.change(node, |deferral| deferral.carrier = until);
+        self.change(id, |node| node.carrier = until);
     }
 
-    /// Keeps `node` off the medium until `until`, when a frame of its own ends.
+    /// Keeps a node off the medium until `until`, when a frame of its own ends.
     #[inline]
-    pub(crate) fn hold(&mut self, node: NodeId, now: Instant, until: Instant, log: &mut Log) {
-        self.freeze(node, now, log);
+    pub(crate) fn hold(&mut self, id: NodeId, now: Instant, until: Instant, log: &mut Log) {
+        self.freeze(id, now, log);
         // A frame that it sends lifts EIFS.
-        self.change(node, |deferral| {
-            (deferral.own, deferral.garbled) = (deferral.own.max(until), Instant::ZERO);
+        self.change(id, |node| {
+            (node.own, node.garbled) = (node.own.max(until), Instant::ZERO)
         });
     }
 
-    /// A frame whose header `node` decoded has ended. EIFS follows if its body failed, and is
+    /// A frame whose header the node decoded has ended. EIFS follows if its body failed, and is
     /// lifted otherwise.
     #[inline]
-    pub(crate) fn frame_ended(&mut self, node: NodeId, now: Instant, decoded: bool) {
+    pub(crate) fn frame_ended(&mut self, id: NodeId, now: Instant, decoded: bool) {
         if !decoded {
             let until = now + self.eifs_excess;
-            self.change(node, |deferral| deferral.garbled = until);
-        } else if self.deferrals[node.index()].garbled > now {
-            self.change(node, |deferral| deferral.garbled = Instant::ZERO);
+            self.change(id, |node| node.garbled = until);
+        } else if self.nodes[id.index()].garbled > now {
+            self.change(id, |node| node.garbled = Instant::ZERO);
         }
     }
 
-    /// Extends the NAV of `node`, which has just decoded a frame and so is not counting.
+    /// Extends the NAV of a node that has just decoded a frame, and so is not counting.
     #[inline]
-    pub(crate) fn reserve(&mut self, node: NodeId, reservation: Reservation) {
-        let nav = &mut self.deferrals[node.index()].nav;
-        nav.until = nav.until.max(reservation.until);
-        nav.if_followed = reservation.if_followed;
-        let deferred_until = &mut self.backoffs[node.index()].deferred_until;
-        *deferred_until = reservation.until.max(*deferred_until);
+    pub(crate) fn reserve(&mut self, id: NodeId, reservation: Reservation) {
+        self.nodes[id.index()].reserve(reservation);
+        self.await_confirmation(reservation);
+    }
+
+    /// As [`Access::reserve`], for every node but the two `parties` to the frame.
+    pub(crate) fn reserve_all(&mut self, reservation: Reservation, parties: [NodeId; 2]) {
+        for (id, node) in (0..).map(NodeId).zip(&mut self.nodes) {
+            if id != parties[0] && id != parties[1] {
+                node.reserve(reservation);
+            }
+        }
+        self.await_confirmation(reservation);
+    }
+
+    /// Whether [`Access::confirm_reservation`] could change any node's NAV.
+    pub(crate) fn awaits_confirmation(&self, now: Instant) -> bool {
+        now <= self.unconfirmed_until
     }
 
     /// The node has made out a new frame, which bears out an RTS that has not lapsed.
     #[inline]
-    pub(crate) fn confirm_reservation(&mut self, node: NodeId, now: Instant, log: &mut Log) {
-        let nav = self.deferrals[node.index()].nav;
+    pub(crate) fn confirm_reservation(&mut self, id: NodeId, now: Instant, log: &mut Log) {
+        let nav = self.nodes[id.index()].nav;
         if nav.if_followed > nav.until && now <= nav.until {
             let until = nav.if_followed;
-            self.change(node, |deferral| deferral.nav.until = until);
-            log.detail(now, node, || Event::Nav { until });
+            self.change(id, |node| node.nav.until = until);
+            log.detail(now, id, || Event::Nav { until });
         }
     }
 
     /// Every node senses a frame until `until`.
+    #[inline]
     pub(crate) fn set_common_carrier(&mut self, now: Instant, until: Instant, log: &mut Log) {
         self.common_carrier = self.common_carrier.max(until);
         self.hold_all(now, until, log);
     }
 
     /// Keeps every node off the medium until `until`.
+    #[inline]
     pub(crate) fn hold_all(&mut self, now: Instant, until: Instant, log: &mut Log) {
-        if self.contenders > 0 && now >= self.common_deferral + self.difs {
-            for node in (0..self.backoffs.len() as u32).map(NodeId) {
-                self.freeze(node, now, log);
-            }
+        if self.contenders > 0 && now >= self.pace.deferred_until + self.pace.difs {
+            self.freeze_all(now, log);
         }
-        self.common_deferral = self.common_deferral.max(until);
+        let pace = &mut self.pace;
+        pace.deferred_until = pace.deferred_until.max(until);
         if self.contenders > 0 {
-            self.earliest = self.common_deferral + self.difs + self.slot * self.fewest_slots.into();
+            self.earliest = pace.deferred_until + pace.difs + pace.slot * self.fewest_slots.into();
         }
     }
 
-    /// When the node's backoff begins to count, unless the medium turns busy first.
-    fn counts_from(&self, node: NodeId) -> Instant {
-        let own = self.backoffs[node.index()].deferred_until;
-        own.max(self.common_deferral) + self.difs
+    fn freeze_all(&mut self, now: Instant, log: &mut Log) {
+        let (pace, nodes) = (self.pace, (0..).map(NodeId).zip(&mut self.nodes));
+        let left = nodes.map(|(id, node)| pace.freeze(id, node, now, log));
+        self.fewest_slots = left.fold(u32::MAX, u32::min);
     }
 
-    fn due(&self, node: NodeId, slots: u32) -> Instant {
-        self.counts_from(node) + self.slot * slots.into()
-    }
-
-    /// Takes off the slots that have passed. Call it before the node is kept off the medium.
     #[inline]
-    fn freeze(&mut self, node: NodeId, now: Instant, log: &mut Log) {
-        if let Some(slots) = self.backoffs[node.index()].slots_left
-            && now >= self.counts_from(node)
-        {
-            let left = self.count(node, slots, now, CountdownEnd::Frozen, log);
-            self.backoffs[node.index()].slots_left = Some(left);
-            self.fewest_slots = self.fewest_slots.min(left);
+    fn freeze(&mut self, id: NodeId, now: Instant, log: &mut Log) {
+        let left = self.pace.freeze(id, &mut self.nodes[id.index()], now, log);
+        self.fewest_slots = self.fewest_slots.min(left);
+    }
+
+    #[inline]
+    fn await_confirmation(&mut self, reservation: Reservation) {
+        if reservation.if_followed > reservation.until {
+            self.unconfirmed_until = self.unconfirmed_until.max(reservation.if_followed);
         }
     }
 
-    /// What is left of `slots` at `now`, when counting stops. A slot that has only begun is left.
     #[inline]
-    fn count(
-        &self,
-        node: NodeId,
-        slots: u32,
-        now: Instant,
-        end: CountdownEnd,
-        log: &mut Log,
-    ) -> u32 {
-        let since = self.counts_from(node).min(now);
-        let counted = now.since(since).whole(self.slot).min(slots.into()) as u32;
-        let left = slots - counted;
-        log.detail(now, node, || Event::Countdown {
-            since,
-            counted,
-            left,
-            end,
-        });
-        left
-    }
-
-    #[inline]
-    fn change(&mut self, node: NodeId, change: impl FnOnce(&mut Deferral)) {
-        let deferral = &mut self.deferrals[node.index()];
-        change(deferral);
-        let until =
-            (deferral.carrier.max(deferral.own)).max(deferral.garbled.max(deferral.nav.until));
-        let backoff = &mut self.backoffs[node.index()];
-        if std::mem::replace(&mut backoff.deferred_until, until) > until
-            && let Some(slots) = backoff.slots_left
+    fn change(&mut self, id: NodeId, change: impl FnOnce(&mut Contender)) {
+        let node = &mut self.nodes[id.index()];
+        change(node);
+        let until = (node.carrier.max(node.own)).max(node.garbled.max(node.nav.until));
+        if std::mem::replace(&mut node.deferred_until, until) > until
+            && let Some(slots) = node.slots_left
         {
-            self.earliest = self.earliest.min(self.due(node, slots));
+            self.earliest = self.earliest.min(self.pace.due(node, slots));
         }
     }
 }

@@ -73,6 +73,9 @@ impl Bench {
         if let Some(absent) = named.find(absent).or(Some(me).filter(absent)) {
             return Err(misuse("new", format!("there is no node {}", absent.0)));
         }
+        if network.mac.slot == Duration::ZERO {
+            return Err(misuse("new", "a slot must have a length".into()));
+        }
         network.topology = Topology::Connected {
             nodes: count,
             hidden: Vec::new(),
@@ -151,10 +154,15 @@ impl Bench {
         self.hear_at(from, frame, Decibels(100.0))
     }
 
-    /// As [`Bench::hear`], over a link that lets only the header of a data frame through.
+    /// As [`Bench::hear`], but only the frame's header gets through.
     pub fn hear_garbled(&mut self, from: NodeId, frame: Frame) -> Result<(), NetworkError> {
         let snr = self.network().threshold() - Decibels(HEADER_MARGIN.0 - 0.001);
-        self.hear_at(from, frame, snr)
+        let end = self.begin_to_hear(from, frame, snr)?;
+        // A slow frame's body would be as robust as its header.
+        if let Some(outgoing) = &mut self.network.state.ports[from.index()].next {
+            outgoing.air.signal.gain = Decibels(0.0);
+        }
+        self.run_until(end, |_| false)
     }
 
     /// As [`Bench::hear`], over a link with this mean `snr`.
@@ -164,17 +172,28 @@ impl Bench {
         frame: Frame,
         snr: Decibels,
     ) -> Result<(), NetworkError> {
+        let end = self.begin_to_hear(from, frame, snr)?;
+        self.run_until(end, |_| false)
+    }
+
+    /// As [`Bench::hear_at`], but no time passes, so that other things can happen during the frame.
+    /// Returns when it will end.
+    pub fn begin_to_hear(
+        &mut self,
+        from: NodeId,
+        frame: Frame,
+        snr: Decibels,
+    ) -> Result<Instant, NetworkError> {
         if from == self.me || from.index() >= self.network.nodes.len() {
             let reason = format!("node {} is none of the other nodes", from.0);
             return Err(misuse("hear", reason));
         }
         self.advance(Duration::ZERO)?;
         let frame = frame.beginning_exchange(false);
-        let end = self
-            .network
-            .tell(from, None, |_, context| context.send(frame));
         self.network.state.scripted.links = vec![(from, self.me, LinkOutcome::Snr(snr))];
-        self.run_until(end, |_| false)
+        Ok(self
+            .network
+            .tell(from, None, |_, context| context.send(frame)))
     }
 
     /// Tells the node what a referee would.

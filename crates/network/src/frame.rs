@@ -104,24 +104,28 @@ impl Frame {
     }
 
     /// Sets [`Frame::to`].
+    #[inline]
     pub fn addressed_to(mut self, to: NodeId) -> Self {
         self.to = Some(to);
         self
     }
 
     /// Sets [`Frame::reserves`].
+    #[inline]
     pub fn reserving(mut self, reserves: Duration) -> Self {
         self.reserves = reserves;
         self
     }
 
     /// Sets [`Frame::followed`].
+    #[inline]
     pub fn followed(mut self, followed: bool) -> Self {
         self.followed = followed;
         self
     }
 
     /// Sets [`Frame::retry`].
+    #[inline]
     pub fn retry(mut self, retry: bool) -> Self {
         self.retry = retry;
         self
@@ -156,6 +160,7 @@ impl Frame {
     }
 
     /// The packet that the frame carries uncoded, if any.
+    #[inline]
     pub fn packet(&self) -> Option<&Packet> {
         match &self.content {
             Content::Packet(packet) => Some(packet),
@@ -185,6 +190,7 @@ impl Frame {
         }
     }
 
+    #[inline]
     pub(crate) fn payload_size(&self) -> Bytes {
         match &self.content {
             Content::About(_) | Content::Empty => Bytes(0),

@@ -96,12 +96,29 @@ impl FrameKind {
     }
 
     /// Whether frames of this kind carry a payload.
+    #[inline]
     pub fn has_payload(self) -> bool {
         match self {
             Self::Data | Self::Piggyback | Self::Coded | Self::Forward => true,
             Self::Rfc | Self::Ack | Self::Rts | Self::Cts => false,
             Self::Own(format) => format.has_payload,
         }
+    }
+
+    /// Its place in [`FrameKind::ALL`].
+    #[inline]
+    pub(crate) fn index(self) -> Option<usize> {
+        Some(match self {
+            Self::Data => 0,
+            Self::Rfc => 1,
+            Self::Piggyback => 2,
+            Self::Coded => 3,
+            Self::Forward => 4,
+            Self::Ack => 5,
+            Self::Rts => 6,
+            Self::Cts => 7,
+            Self::Own(_) => return None,
+        })
     }
 
     /// The kind that a trace calls `name`. One of a protocol's own has no size.

@@ -27,6 +27,7 @@ mod referee;
 mod released;
 mod routes;
 mod run;
+mod shapes;
 mod state;
 mod trace_rules;
 
@@ -55,4 +56,4 @@ pub use trace_rules::{Cue, TraceRules};
 
 // So that a protocol needs this crate alone.
 pub use coopsim_engine::{Duration, Instant};
-pub use coopsim_radio::{Bytes, Decibels, MegabitsPerSecond, NodeId, Phy};
+pub use coopsim_radio::{Bytes, Decibels, MegabitsPerSecond, NodeId, Phy, Preset};

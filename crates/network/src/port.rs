@@ -1,9 +1,12 @@
 //! What the network keeps for each node: its frames, its timers and its random streams.
 
-use coopsim_engine::{Instant, Timer};
-use coopsim_radio::{NodeId, Transmission};
+use std::num::NonZeroU64;
 
-use crate::frame::Frame;
+use coopsim_engine::{Instant, Timer};
+use coopsim_radio::NodeId;
+
+use crate::frame::{Content, Frame};
+use crate::frame_kind::FrameKind;
 use crate::medium::OnAir;
 use crate::random::Random;
 
@@ -19,25 +22,42 @@ pub struct TimerId(pub u8);
 pub(crate) struct Cause {
     /// Who began the exchange.
     pub(crate) initiator: NodeId,
-    pub(crate) frame: u64,
+    pub(crate) frame: NonZeroU64,
 }
 
-/// A frame that its node has handed over.
+/// A frame that its node has handed over. It is large, so it stays in one box from then until it
+/// has ended, and the box serves again.
 pub(crate) struct Outgoing {
     pub(crate) frame: Frame,
-    pub(crate) signal: Transmission,
+    pub(crate) air: OnAir,
     pub(crate) contended: bool,
     pub(crate) begins_exchange: bool,
+    /// What led its node to send it.
     pub(crate) cause: Option<Cause>,
+    /// Once it has begun: the frame itself, as the cause of what its receivers do.
+    pub(crate) identity: Cause,
 }
 
-/// A frame that has begun.
-pub(crate) struct Sending {
-    pub(crate) outgoing: Box<Outgoing>,
-    pub(crate) id: u64,
-    /// Who began its exchange.
-    pub(crate) initiator: NodeId,
-    pub(crate) air: OnAir,
+impl Outgoing {
+    #[cold]
+    pub(crate) fn blank() -> Box<Self> {
+        Box::new(Self {
+            frame: Frame::new(FrameKind::Data, None, Content::Empty),
+            air: OnAir::blank(),
+            contended: false,
+            begins_exchange: false,
+            cause: None,
+            identity: Cause {
+                initiator: NodeId(0),
+                frame: NonZeroU64::MIN,
+            },
+        })
+    }
+
+    /// Counts the replication's frames from 1.
+    pub(crate) fn id(&self) -> u64 {
+        self.identity.frame.get()
+    }
 }
 
 pub(crate) struct Port {
@@ -46,7 +66,7 @@ pub(crate) struct Port {
     /// The frame that starts after a delay, and its timer.
     pub(crate) delayed: Option<Box<Outgoing>>,
     pub(crate) delay_timer: Timer,
-    pub(crate) sending: Option<Sending>,
+    pub(crate) sending: Option<Box<Outgoing>>,
     /// The end of the last frame that it has sent without a delay, or begun.
     pub(crate) sending_until: Instant,
     pub(crate) timers: Vec<(Timer, Option<Cause>)>,

@@ -62,7 +62,7 @@ pub struct FrameRecord {
     pub begins_exchange: bool,
     /// If not, an [`Event::Sensed`] follows for each node that senses it.
     pub sensed_by_all: bool,
-    /// *Detail:* the frame itself, with its bytes and its protocol's fields.
+    /// The frame itself, with its bytes and its protocol's fields, unless it was read from a file.
     pub whole: Option<Rc<Frame>>,
 }
 
@@ -89,8 +89,17 @@ pub enum CountdownEnd {
 /// What a record tells. Variants marked *detail* appear only with [`Detail::Full`].
 #[derive(Clone, Debug)]
 pub enum Event {
-    /// The node begins to send.
-    Frame(FrameRecord),
+    /// The node begins to send. *Detail.*
+    Frame(Box<FrameRecord>),
+    /// Without detail, this stands for [`Event::Frame`]: it is as much as metrics need.
+    Sent {
+        /// When the frame ends.
+        end: Instant,
+        /// Whether it tries to take the medium, and is no answer.
+        is_attempt: bool,
+        /// If not, an [`Event::Sensed`] follows for each node that senses it.
+        sensed_by_all: bool,
+    },
     /// The node senses a frame that begins now and that not all nodes sense.
     Sensed {
         /// The frame's id.

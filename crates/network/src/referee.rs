@@ -87,7 +87,7 @@ impl Overview<'_> {
         };
         let responds = |cause: Option<Cause>| {
             cause.is_some_and(|cause| {
-                cause.frame >= since.number && cause.initiator == since.initiator
+                cause.frame.get() >= since.number && cause.initiator == since.initiator
             })
         };
         if self.state.access.is_contending(node) && responds(port.backoff_cause) {

@@ -5,20 +5,22 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use coopsim_radio::{Bytes, Links, MegabitsPerSecond, NodeId};
+use coopsim_radio::{Bytes, Decibels, Links, MegabitsPerSecond, NodeId};
 
 use crate::description::{DataRate, Description, Flow, Route};
 use crate::frame_kind::FrameKind;
 
 /// An automatic rate loses at most a tenth of its frames to noise.
 const LEAST_CHANCE_OF_AUTOMATIC_RATE: f64 = 0.9;
+/// A hop is out of reach if fewer frames than this get across it.
+const LEAST_CHANCE_IN_REACH: f64 = 0.01;
 /// A hop that fewer attempts get across is no way at all.
 const LEAST_CHANCE_OF_A_HOP: f64 = 1e-3;
 
 /// The routes and data rates of one deployment.
 pub struct Routes {
     network: Arc<Description>,
-    /// The links as far as they are known at the start, if any choice depends on them.
+    /// The links as far as they are known at the start; `None` stands for the mean ones.
     links: Option<Rc<Links>>,
     paths: Vec<Vec<NodeId>>,
     automatic_rates: RefCell<BTreeMap<(NodeId, NodeId), MegabitsPerSecond>>,
@@ -27,9 +29,10 @@ pub struct Routes {
 impl Routes {
     /// Goes by the links that are `drawn` for good, or else by the mean ones.
     pub fn new(network: Arc<Description>, drawn: Option<Rc<Links>>) -> Self {
-        let known = || drawn.unwrap_or_else(|| Rc::new(Links::mean(&network.topology)));
+        let mean =
+            || Self::depend_on_links(&network).then(|| Rc::new(Links::mean(&network.topology)));
         let mut routes = Self {
-            links: Self::depend_on_links(&network).then(known),
+            links: drawn.or_else(mean),
             network,
             paths: Vec::new(),
             automatic_rates: RefCell::default(),
@@ -50,7 +53,7 @@ impl Routes {
     }
 
     /// Whether any rate or route of `network` is automatic.
-    pub(crate) fn depend_on_links(network: &Description) -> bool {
+    fn depend_on_links(network: &Description) -> bool {
         let mut rates = network.nodes.iter().map(|node| node.data_rate);
         rates.any(|rate| rate == Some(DataRate::Auto))
             || network.flows.iter().any(|flow| flow.route == Route::Auto)
@@ -71,18 +74,31 @@ impl Routes {
         }
     }
 
+    /// The weakest hop of flow number `flow` that hardly any of its frames get across, and its SNR.
+    pub fn broken_hop(&self, flow: usize) -> Option<([NodeId; 2], Decibels)> {
+        let payload = self.network.flows[flow].payload;
+        let hops = self.path(flow).windows(2).map(|hop| [hop[0], hop[1]]);
+        let broken =
+            hops.filter(|&[from, to]| self.chance(from, to, payload) < LEAST_CHANCE_IN_REACH);
+        let with_snr = broken.map(|[from, to]| ([from, to], self.snr(from, to)));
+        with_snr.min_by(|a, b| a.1.0.total_cmp(&b.1.0))
+    }
+
+    fn snr(&self, from: NodeId, to: NodeId) -> Decibels {
+        match &self.links {
+            Some(links) => links.snr(from, to),
+            None => self.network.topology.link(from, to).mean,
+        }
+    }
+
     /// The chance that noise spares a data frame around `payload`.
-    pub fn chance(&self, from: NodeId, to: NodeId, payload: Bytes) -> f64 {
+    fn chance(&self, from: NodeId, to: NodeId, payload: Bytes) -> f64 {
         let size = self.network.mac.frame_size(FrameKind::Data, payload);
         self.chance_at(from, to, size, self.data_rate(from, Some(to)))
     }
 
     fn chance_at(&self, from: NodeId, to: NodeId, size: Bytes, rate: MegabitsPerSecond) -> f64 {
-        let snr = match &self.links {
-            Some(links) => links.snr(from, to),
-            None => self.network.topology.link(from, to).mean,
-        };
-        let network = &self.network;
+        let (network, snr) = (&self.network, self.snr(from, to));
         network
             .reception
             .chance_alone(&network.phy, size, rate, snr)

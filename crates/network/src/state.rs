@@ -14,6 +14,7 @@ use crate::queues::Queues;
 use crate::random::Random;
 use crate::record::{CountdownEnd, Detail, Event, Log};
 use crate::routes::Routes;
+use crate::shapes::Shapes;
 
 /// Backoffs expire in this phase. Their deadline moves too often to be worth an event.
 pub(crate) const ACCESS: Phase = Phase(1);
@@ -78,6 +79,7 @@ pub(crate) struct State {
     pub(crate) access: Access,
     pub(crate) queues: Queues,
     pub(crate) routes: Routes,
+    pub(crate) shapes: Shapes,
     pub(crate) ports: Vec<Port>,
     pub(crate) log: Log,
     pub(crate) marks: Marks,
@@ -112,6 +114,7 @@ impl State {
             queues: Queues::new(&network),
             routes: Routes::new(network.clone(), channel.constant_links()),
             channel,
+            shapes: Shapes::new(&network),
             ports,
             log: Log {
                 records: Vec::new(),

@@ -43,6 +43,7 @@ struct Coverage {
 }
 
 impl Coverage {
+    #[inline]
     fn add(&mut self, start: Instant, end: Instant) {
         self.total += end.since(start.max(self.until));
         self.until = self.until.max(end);

@@ -55,13 +55,27 @@ impl Links {
     /// The mean SNR at `to` of what `from` sends.
     #[inline]
     pub fn snr(&self, from: NodeId, to: NodeId) -> Decibels {
-        let Some(&stored) = self.table.get(self.position(from, to)) else {
-            return Link::PERFECT.mean;
-        };
-        if self.boosts.is_empty() || from < to {
-            stored
-        } else {
-            stored + self.boosts[from.index()] - self.boosts[to.index()]
+        self.snrs_of(from)(to)
+    }
+
+    /// Gives the mean SNR at each node of what `from` sends.
+    #[inline]
+    pub fn snrs_of(&self, from: NodeId) -> impl Fn(NodeId) -> Decibels {
+        let (table, boosts) = (self.table.as_slice(), self.boosts.as_slice());
+        let (from, nodes) = (from.index(), self.nodes);
+        move |to| {
+            let to = to.index();
+            if from < to {
+                return table
+                    .get(from * nodes + to)
+                    .copied()
+                    .unwrap_or(Link::PERFECT.mean);
+            }
+            match table.get(to * nodes + from) {
+                None => Link::PERFECT.mean,
+                Some(&stored) if boosts.is_empty() => stored,
+                Some(&stored) => stored + boosts[from] - boosts[to],
+            }
         }
     }
 
@@ -81,6 +95,6 @@ impl Links {
     }
 
     pub(crate) fn position(&self, a: NodeId, b: NodeId) -> usize {
-        a.min(b).index() * self.nodes + a.max(b).index()
+        a.index().min(b.index()) * self.nodes + a.index().max(b.index())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use coopsim_analytics::{PointResult, Results};
+use coopsim_analytics::{FlowResult, PointResult, Results};
 use svg::node::element::{Circle, Group, Path, Rectangle, Text, Title};
 use svg::{Document, Node};
 
@@ -17,6 +17,7 @@ const TALLEST: f64 = 520.0;
 /// Leaves room for the names of the outermost nodes.
 const MARGIN: Pixel = (70.0, 36.0);
 const FOOT_HEIGHT: f64 = 44.0;
+const KEY_LINE: f64 = 20.0;
 const NODE_RADIUS: f64 = 4.5;
 /// A generous mean, for the font is the reader's.
 const CHARACTER_WIDTH: f64 = 7.2;
@@ -25,9 +26,18 @@ const LINK_COLOUR: &str = "#c8c8c8";
 /// More flows than these share the first.
 const ROUTE_COLOURS: [&str; 6] = [BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY];
 
-/// The map of the first point and its caption, if the network has anything to map.
+/// The first of the points with the most nodes.
+fn mapped(results: &Results) -> Option<&PointResult> {
+    results
+        .points
+        .iter()
+        .rev()
+        .max_by_key(|point| point.nodes.len())
+}
+
+/// The map of the largest network and its caption, if the network has anything to map.
 pub(crate) fn draw(results: &Results) -> Option<(String, String)> {
-    let point = results.points.first()?;
+    let point = mapped(results)?;
     let unplaced = point
         .nodes
         .iter()
@@ -37,7 +47,8 @@ pub(crate) fn draw(results: &Results) -> Option<(String, String)> {
         return None;
     }
     let ground = Ground::of(point);
-    let height = ground.height + FOOT_HEIGHT;
+    let height =
+        ground.height + FOOT_HEIGHT + KEY_LINE * keyed_flows(point).len().div_ceil(3) as f64;
     let svg = Document::new()
         .set("viewBox", (0, 0, WIDTH, height))
         .set("width", WIDTH)
@@ -73,7 +84,7 @@ pub(crate) fn draw(results: &Results) -> Option<(String, String)> {
 /// The nodes of that map.
 pub(crate) fn csv(results: &Results) -> Vec<u8> {
     let mut rows = vec![["name", "x_m", "y_m", "z_m"].map(String::from).to_vec()];
-    for node in results.points.iter().take(1).flat_map(|point| &point.nodes) {
+    for node in mapped(results).into_iter().flat_map(|point| &point.nodes) {
         let coordinates = (0..3).map(|axis| csv::number(node.position_m.map(|at| at[axis])));
         rows.push(
             [csv::text(&node.name)]
@@ -201,23 +212,40 @@ fn links(point: &PointResult, ground: &Ground<'_>) -> Group {
 }
 
 fn route_colour(point: &PointResult, flow: usize) -> &'static str {
-    ROUTE_COLOURS[if point.flows.len() <= ROUTE_COLOURS.len() {
-        flow
-    } else {
+    ROUTE_COLOURS[if keyed_flows(point).is_empty() {
         0
+    } else {
+        flow
     }]
+}
+
+/// The flows that have a colour of their own, and an entry in the legend: all, or none.
+fn keyed_flows(point: &PointResult) -> &[FlowResult] {
+    match point.flows.len() {
+        flows if (2..=ROUTE_COLOURS.len()).contains(&flows) => &point.flows,
+        _ => &[],
+    }
+}
+
+fn stops(flow: &FlowResult) -> Vec<&String> {
+    [&flow.from]
+        .into_iter()
+        .chain(&flow.via)
+        .chain([&flow.to])
+        .collect()
 }
 
 /// Flows of different colours that share a hop run side by side.
 fn routes(point: &PointResult, ground: &Ground<'_>) -> Group {
     let (mut group, mut drawn) = (Group::new(), HashMap::<_, BTreeSet<_>>::new());
-    for (index, flow) in point.flows.iter().enumerate() {
+    let paths: Vec<_> = point.flows.iter().map(stops).collect();
+    let hops: BTreeSet<_> = paths
+        .iter()
+        .flat_map(|stops| stops.windows(2))
+        .map(|hop| (hop[0], hop[1]))
+        .collect();
+    for (index, (flow, stops)) in point.flows.iter().zip(&paths).enumerate() {
         let colour = route_colour(point, index);
-        let stops: Vec<_> = [&flow.from]
-            .into_iter()
-            .chain(&flow.via)
-            .chain([&flow.to])
-            .collect();
         for (hop, rate) in stops.windows(2).zip(&flow.rates_mbps) {
             let colours = drawn.entry((hop[0], hop[1])).or_default();
             if let Some((from, to)) = ground
@@ -225,7 +253,9 @@ fn routes(point: &PointResult, ground: &Ground<'_>) -> Group {
                 .filter(|_| colours.insert(colour))
             {
                 let title = Title::new(plain(&format!("{} → {} at {rate} Mb/s", hop[0], hop[1])));
-                let aside = 5.0 * colours.len() as f64 - 2.5;
+                // Only hops that go both ways need to keep clear of each other.
+                let is_two_way = hops.contains(&(hop[1], hop[0]));
+                let aside = 5.0 * colours.len() as f64 - if is_two_way { 2.5 } else { 5.0 };
                 group.append(arrow(from, to, aside, colour).add(title));
             }
         }
@@ -316,11 +346,20 @@ fn foot(point: &PointResult, ground: &Ground<'_>) -> Group {
         group.append(line((290.0, y), (320.0, y), LINK_COLOUR, 1.0));
         group.append(text("link", (326.0, y + 4.0)));
     }
-    let meaning = match point.flows.len() {
-        flows if (2..=ROUTE_COLOURS.len()).contains(&flows) => "hop; one colour per flow",
-        _ => "hop of a route",
+    let mut entry = |(x, y): Pixel, colour, meaning: &str| {
+        group.append(arrow((x, y), (x + 44.0, y), 0.0, colour));
+        group.append(text(meaning, (x + 46.0, y + 4.0)));
     };
+    if keyed_flows(point).is_empty() {
+        entry((380.0, y), ROUTE_COLOURS[0], "hop of a route");
+    }
+    for (index, flow) in keyed_flows(point).iter().enumerate() {
+        let place = (
+            16.0 + 200.0 * (index % 3) as f64,
+            y + KEY_LINE * (1 + index / 3) as f64,
+        );
+        let name = cut(&plain(&format!("{} → {}", flow.from, flow.to)), 22);
+        entry(place, ROUTE_COLOURS[index], &name);
+    }
     group
-        .add(arrow((380.0, y), (424.0, y), 0.0, ROUTE_COLOURS[0]))
-        .add(text(meaning, (426.0, y + 4.0)))
 }

@@ -9,6 +9,7 @@
 mod document;
 mod echo;
 mod error;
+mod key_advice;
 mod key_path;
 pub mod limits;
 mod loader;

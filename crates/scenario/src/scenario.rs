@@ -234,8 +234,7 @@ impl Scenario {
                     continue;
                 };
                 // A key that is set but not swept is fine: `--set` may have fixed it.
-                if !swept.contains(&key.as_str())
-                    && !(figure.per_flow && key == "flow")
+                if !(swept.contains(&key.as_str()) || (figure.per_flow && key == "flow"))
                     && KeyPath::parse(key).get(&self.network).is_none()
                 {
                     let help = if swept.is_empty() {

@@ -64,6 +64,10 @@ fn simplify(schema: &mut Schema) {
     {
         schema.insert("maximum".into(), u32::MAX.into());
     }
+    // An optional key of several forms has its alternatives one level down.
+    if let Some(Value::Array(outer)) = schema.get_mut("anyOf") {
+        *outer = outer.iter().flat_map(alternatives).cloned().collect();
+    }
     if let Some(Value::Array(words)) = schema.remove("oneOf") {
         schema.insert("type".into(), "string".into());
         schema.insert(

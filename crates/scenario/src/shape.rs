@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::error::{Problem, shortened};
 use crate::key_path::KeyPath;
-use crate::{schema, suggest};
+use crate::{key_advice, schema, suggest};
 
 /// More would scroll the first out of sight.
 const MOST_PROBLEMS: usize = 8;
@@ -66,7 +66,7 @@ impl<'a> Shape<'a> {
                 self.problems
                     .push(mismatch(path, &expectation(fitting), value));
             }
-            Value::String(_) => self.check_text(value, fitting, path),
+            Value::String(_) => self.check_text(value, fitting, schema, path),
             Value::Array(items)
                 if !is_within(Some(items.len() as f64), fitting, "minItems", "maxItems") =>
             {
@@ -86,7 +86,8 @@ impl<'a> Shape<'a> {
         }
     }
 
-    fn check_text(&mut self, value: &mut Value, schema: &Value, path: &KeyPath) {
+    /// `schema` is the one of `all` alternatives that takes text.
+    fn check_text(&mut self, value: &mut Value, schema: &Value, all: &Value, path: &KeyPath) {
         let (text, words) = (value.as_str().unwrap_or_default(), words(schema));
         if !is_within(
             Some(text.chars().count() as f64),
@@ -102,7 +103,7 @@ impl<'a> Shape<'a> {
         {
             *value = (*word).into();
         } else if !words.is_empty() {
-            let problem = mismatch(path, &expectation(schema), value);
+            let problem = mismatch(path, &expectation(all), value);
             self.problems
                 .push(match suggest::closest(text, words.iter(), |word| word) {
                     Some(meant) => problem.help(format!("did you mean `{meant}`?")),
@@ -138,12 +139,14 @@ impl<'a> Shape<'a> {
     fn unknown_key(&self, parent: &KeyPath, section: &Value, key: &str) -> Problem {
         let path = parent.child(key);
         let message = format!("unknown key `{}`", shortened(&path.to_string()));
-        Problem::new(path, message).in_key().help(suggest::for_key(
-            self.root,
-            parent,
-            section,
-            &shortened(key),
-        ))
+        Problem::new(path, message)
+            .in_key()
+            .help(key_advice::for_key(
+                self.root,
+                parent,
+                section,
+                &shortened(key),
+            ))
     }
 }
 
@@ -175,7 +178,7 @@ fn mismatch(path: &KeyPath, expected: &str, value: &Value) -> Problem {
         _ => false,
     };
     if value.is_array() && is_sweepable {
-        problem.help(suggest::for_list(path))
+        problem.help(key_advice::for_list(path))
     } else {
         problem
     }

@@ -164,7 +164,7 @@ impl<'a> Checker<'a> {
                 }
                 history.carrier.add(at, frame.end);
                 (history.sent, history.garbled_at) = (Some((frame.kind, frame.end)), None);
-                self.on_air.insert(frame.id, (at, frame.clone()));
+                self.on_air.insert(frame.id, (at, (**frame).clone()));
             }
             Event::Sensed { end, .. } if defers_to_sensed => history.carrier.add(at, end),
             Event::Offered(packet) => {

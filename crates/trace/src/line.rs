@@ -176,6 +176,7 @@ impl<'a> Line<'a> {
                 fields: frame.whole.as_ref().and_then(|whole| names.fields(whole)),
                 ..about("frame", frame.packet)
             },
+            Event::Sent { .. } => unreachable!("a trace is made of detailed records"),
             Event::Sensed { frame, end } => Self {
                 frame: Some(frame),
                 end_ps: picos(end),
@@ -287,7 +288,7 @@ impl<'a> Line<'a> {
     pub(crate) fn record(&self, names: &Names<'_>) -> Result<Record, String> {
         let node = |name: &Text<'_>| names.id(name);
         let event = match self.r#type {
-            "frame" => Event::Frame(self.frame_record(names)?),
+            "frame" => Event::Frame(Box::new(self.frame_record(names)?)),
             "sensed" => Event::Sensed {
                 frame: need!(self.frame),
                 end: instant(need!(self.end_ps)),

@@ -71,13 +71,13 @@ impl TracedRound {
         self.records.extend_from_slice(round.records);
         for record in &mut self.records {
             record.at = record.at + offset;
-            if let Event::Frame(FrameRecord { end: time, .. })
-            | Event::Sensed { end: time, .. }
-            | Event::Nav { until: time }
-            | Event::Countdown { since: time, .. } = &mut record.event
-            {
-                *time = *time + offset;
-            }
+            let time = match &mut record.event {
+                Event::Frame(frame) => &mut frame.end,
+                Event::Sensed { end, .. } | Event::Nav { until: end } => end,
+                Event::Countdown { since, .. } => since,
+                _ => continue,
+            };
+            *time = *time + offset;
         }
         self.judge();
     }
@@ -130,9 +130,8 @@ impl TracedRound {
         let heard: Vec<u64> = self.records.iter().filter_map(heard).collect();
         self.records.retain(|record| match record.event {
             _ if nodes.contains(&record.node) => true,
-            Event::Frame(FrameRecord { id, .. }) | Event::Collision { frame: id, .. } => {
-                heard.contains(&id)
-            }
+            Event::Frame(ref frame) => heard.contains(&frame.id),
+            Event::Collision { frame, .. } => heard.contains(&frame),
             _ => false,
         });
     }
@@ -142,9 +141,8 @@ impl TracedRound {
         self.records.retain(|record| match record.event {
             Event::Countdown { since, .. } => since <= to && record.at >= from,
             _ if record.at > to => false,
-            Event::Frame(FrameRecord { end, .. })
-            | Event::Sensed { end, .. }
-            | Event::Nav { until: end } => end >= from,
+            Event::Frame(ref frame) => frame.end >= from,
+            Event::Sensed { end, .. } | Event::Nav { until: end } => end >= from,
             _ => record.at >= from,
         });
     }
@@ -154,7 +152,7 @@ impl TracedRound {
         self.records
             .iter()
             .filter_map(|record| match &record.event {
-                Event::Frame(frame) => Some((record, frame)),
+                Event::Frame(frame) => Some((record, &**frame)),
                 _ => None,
             })
     }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Side;
 use super::grid::{Layout, REACH, State};
 use super::normal;
+use super::side::Side;
 use super::transition::{BLOCK_ROWS, Transition};
 
 /// Beyond this threshold the rarer outcome (below 2e-33) does not justify a wider grid.

@@ -11,22 +11,14 @@ mod joint;
 mod lockstep;
 pub(crate) mod normal;
 pub(crate) mod patterns;
+mod side;
 mod transition;
 
 pub use cost::TooCostly;
+pub use side::Side;
 
 use chain::Chain;
 use joint::Counts;
-
-/// The links between one end node and the relays, in relay order.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Side {
-    /// Standardised thresholds (γ* − μ)/σ. A link decodes when its standard normal value is
-    /// above its threshold, so a link without shadowing has −∞ (always) or +∞ (never).
-    pub thresholds: Vec<f64>,
-    /// Correlation of neighbouring links, from 0 to 1 inclusive.
-    pub correlation: f64,
-}
 
 /// The probability Φ(`threshold`) that a link fails, with full relative accuracy in the tail.
 pub fn link_outage(threshold: f64) -> f64 {

@@ -4,7 +4,7 @@
 //! are independent, attempt d has as senders the relays of depth d or more, and so the slot
 //! holds a success exactly when one relay is deeper than all others.
 
-use super::Means;
+use super::means::Means;
 
 /// Entry d is the probability of depth at most d. The last entry is 1 but for a negligible rest.
 pub(super) type DepthCdf<'a> = &'a [f64];

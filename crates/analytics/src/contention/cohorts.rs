@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Means;
 use super::backoff::Backoff;
+use super::means::Means;
 
 /// The chain has room for this many contenders.
 pub(super) const MOST_CONTENDERS: usize = 5;

@@ -4,10 +4,10 @@
 //! taken as independent with a common distribution of stage and due slot. That is the only
 //! approximation: the distribution is updated by Bayes' rule on each slot passing without success.
 
-use super::Means;
 use super::backoff::Backoff;
 use super::binomial;
 use super::cascade::Crowd;
+use super::means::Means;
 use super::schedule::Schedule;
 
 /// Probabilities below this, times that of a collision, are dropped.

@@ -1,7 +1,8 @@
 //! Which method serves a number of contenders, and how far it can be trusted.
 
 use super::backoff::Backoff;
-use super::{Means, cohorts, filter};
+use super::means::Means;
+use super::{cohorts, filter};
 
 /// Above this many contenders, counting those that have not sent costs much and gains little.
 const MOST_COUNTED: usize = 40;

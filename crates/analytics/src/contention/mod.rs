@@ -10,6 +10,7 @@ mod cascade;
 mod cohorts;
 mod filter;
 mod interpolation;
+mod means;
 mod method;
 mod schedule;
 
@@ -17,6 +18,7 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 pub use crate::active_count::TooCostly;
+use means::Means;
 use method::Estimate;
 
 /// Counts that carry less than this share of the mass that can collide are skipped.
@@ -37,25 +39,6 @@ pub struct Contention {
     pub collided_frames: f64,
     /// A bound on the relative error of each mean, calibrated against simulation.
     pub relative_error: f64,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Means {
-    idle_slots: f64,
-    collisions: f64,
-    collided_frames: f64,
-}
-
-impl Means {
-    fn add_scaled(&mut self, other: Self, factor: f64) {
-        self.idle_slots += factor * other.idle_slots;
-        self.collisions += factor * other.collisions;
-        self.collided_frames += factor * other.collided_frames;
-    }
-
-    fn to_array(self) -> [f64; 3] {
-        [self.idle_slots, self.collisions, self.collided_frames]
-    }
 }
 
 /// The contention averaged over `active_pmf`, whose entry k is the probability of k contenders.

@@ -140,12 +140,14 @@ impl Collector {
         let (batch, node) = (&mut self.batch, record.node);
         match record.event {
             Event::Frame(ref frame) => {
-                self.ledger
-                    .sent(node, record.at, frame.end, frame.sensed_by_all);
                 let is_attempt = frame.contended || frame.begins_exchange;
-                self.nodes[node.index()].is_attempting = is_attempt;
-                batch.attempts += u64::from(is_attempt);
+                self.count_frame(record, frame.end, is_attempt, frame.sensed_by_all);
             }
+            Event::Sent {
+                end,
+                is_attempt,
+                sensed_by_all,
+            } => self.count_frame(record, end, is_attempt, sensed_by_all),
             Event::Sensed { end, .. } => self.ledger.sensed(node, record.at, end),
             Event::Reception {
                 kind: FrameKind::Data,
@@ -194,6 +196,13 @@ impl Collector {
             Event::Dropped { flow, reason, .. } => self.count_drops(1, flow, node, reason),
             _ => {}
         }
+    }
+
+    #[inline]
+    fn count_frame(&mut self, start: &Record, end: Instant, is_attempt: bool, sensed_by_all: bool) {
+        self.ledger.sent(start.node, start.at, end, sensed_by_all);
+        self.nodes[start.node.index()].is_attempting = is_attempt;
+        self.batch.attempts += u64::from(is_attempt);
     }
 
     fn count_drops(&mut self, drops: i64, flow: u32, node: NodeId, reason: DropReason) {

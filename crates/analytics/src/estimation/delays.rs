@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use coopsim_engine::Duration;
-use hdrhistogram::Histogram;
 use serde::{Deserialize, Deserializer, Serialize, de};
 
+use super::histogram::Histogram;
 use super::interval::{Intervals, Ratio};
 use crate::results::Estimate;
 
@@ -24,27 +24,24 @@ pub(super) enum Resolution {
 }
 
 impl Resolution {
-    /// The significant digits, and half the width of a bucket relative to its value.
-    fn digits_and_error(self) -> (u8, f64) {
+    /// The significant bits, and half the width of a bucket relative to its value.
+    fn bits_and_error(self) -> (u32, f64) {
         match self {
-            Self::Fine => (3, 1.0 / 2048.0),
-            Self::Coarse => (2, 1.0 / 256.0),
+            Self::Fine => (11, 1.0 / 2048.0),
+            Self::Coarse => (8, 1.0 / 256.0),
         }
     }
 }
 
 /// The delays of the current section.
 pub(super) struct SectionDelays {
-    histogram_ns: Histogram<u64>,
+    histogram_ns: Histogram,
     sum_ps: u128,
 }
 
 impl SectionDelays {
     pub(super) fn new(resolution: Resolution) -> Self {
-        let (digits, _) = resolution.digits_and_error();
-        let mut histogram_ns = Histogram::new_with_bounds(16, 1 << 16, digits)
-            .expect("the bounds and digits are valid");
-        histogram_ns.auto(true);
+        let histogram_ns = Histogram::keeping(resolution.bits_and_error().0);
         let sum_ps = 0;
         Self {
             histogram_ns,
@@ -54,27 +51,35 @@ impl SectionDelays {
 
     pub(super) fn add(&mut self, delay: Duration) {
         self.sum_ps += u128::from(delay.as_picos());
-        self.histogram_ns += delay.as_picos() / PICOS_PER_NANO;
+        self.histogram_ns.add(delay.as_picos() / PICOS_PER_NANO);
     }
 
     /// Adds the section to `tally`, and begins the next.
     pub(super) fn close(&mut self, tally: &mut DelayTally) {
-        let delays = &self.histogram_ns;
-        if delays.is_empty() {
+        let buckets = self.histogram_ns.take();
+        if buckets.is_empty() {
             return;
         }
-        let deliveries = delays.len() as f64;
+        let deliveries = buckets.iter().map(|bucket| bucket.count).sum::<u64>() as f64;
         let sum_us = std::mem::take(&mut self.sum_ps) as f64 / 1e6;
         tally.delay_us.add(sum_us, deliveries);
-        for (quantile, sums) in QUANTILES.into_iter().zip(&mut tally.delay_quantiles_us) {
-            let value_us = delays.value_at_quantile(quantile) as f64 / 1e3;
-            sums.add(value_us * deliveries, deliveries);
+        let (mut below, mut quantiles) = (
+            0,
+            QUANTILES
+                .iter()
+                .zip(&mut tally.delay_quantiles_us)
+                .peekable(),
+        );
+        for bucket in buckets {
+            below += bucket.count;
+            let is_reached = |(share, _): &(&f64, _)| below as f64 >= *share * deliveries;
+            while let Some((_, sums)) = quantiles.next_if(is_reached) {
+                let highest_us = (bucket.low + bucket.width - 1) as f64 / 1e3;
+                sums.add(highest_us * deliveries, deliveries);
+            }
+            let middle_ns = bucket.low + bucket.width / 2;
+            *tally.delay_counts_ns.entry(middle_ns).or_default() += bucket.count;
         }
-        for bucket in delays.iter_recorded() {
-            let delay_ns = delays.median_equivalent(bucket.value_iterated_to());
-            *tally.delay_counts_ns.entry(delay_ns).or_default() += bucket.count_at_value();
-        }
-        self.histogram_ns.reset();
     }
 }
 
@@ -118,7 +123,7 @@ impl DelayTally {
             below as f64 >= rank
         })?;
         let mean = delay_ns as f64 / 1e3;
-        let rounding = (mean * resolution.digits_and_error().1).max(FINEST_US);
+        let rounding = (mean * resolution.bits_and_error().1).max(FINEST_US);
         Some(Estimate {
             mean,
             ci95: sections.ci95.map(|sampling| sampling + rounding),

@@ -5,6 +5,7 @@
 
 mod collector;
 mod delays;
+mod histogram;
 mod interval;
 mod links;
 mod summary;

@@ -71,10 +71,14 @@ impl Manifest {
                 "it has campaign format {version}, but this coopsim reads up to {VERSION}; install a newer one"
             )));
         }
+        let names_its_maker = value.get("made_by").is_some();
         let mut manifest =
             Self::deserialize(value).map_err(|error| refuse(&format!("it is damaged: {error}")))?;
-        // The pieces then no longer fit a scenario that was edited in place.
-        manifest.scenario_crc32 = checksum(&manifest.scenario);
+        // The pieces then no longer fit a scenario that was edited in place. Campaigns of the
+        // first model revision are taken at their word.
+        if names_its_maker {
+            manifest.scenario_crc32 = checksum(&manifest.scenario);
+        }
         if manifest.shard.is_valid() {
             Ok(Some(manifest))
         } else {

@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 
 use priority_queue::PriorityQueue;
 
-use super::Key;
+use super::key::Key;
 
 pub(crate) struct IndexedQueue<E>(PriorityQueue<Keyed<E>, Reverse<Key>>);
 

@@ -1,6 +1,6 @@
 //! A sorted list, which nothing beats for the few events of a small network.
 
-use super::Key;
+use super::key::Key;
 
 /// The next event is last, since most new events are due soon.
 pub(crate) struct SortedList<E>(pub(super) Vec<(Key, E)>);

@@ -1,19 +1,18 @@
 //! Pending events, in the order of their keys.
 
 mod indexed;
+mod key;
 mod list;
 mod radix;
 mod tournament;
 
 use indexed::IndexedQueue;
+use key::unseated;
+pub(crate) use key::{Key, SEAT_BITS};
 use list::SortedList;
 use radix::RadixQueue;
 use tournament::Tournament;
 
-/// Time in the high half; phase and scheduling order in the low half. No two events share one.
-pub(crate) type Key = u128;
-/// The lowest bits of a key are zero. A tournament notes there where it keeps the event.
-pub(crate) const SEAT_BITS: u32 = 8;
 const LONGEST_LIST: usize = 32;
 
 /// The data structure that holds pending events. It changes speed, never results.
@@ -133,8 +132,4 @@ impl<E> LongQueue<E> {
             Self::Indexed(queue) => queue.remove(handle),
         }
     }
-}
-
-fn unseated(handle: Key) -> Key {
-    handle >> SEAT_BITS << SEAT_BITS
 }

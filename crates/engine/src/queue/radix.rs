@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::mem;
 
-use super::Key;
+use super::key::Key;
 use super::list::SortedList;
 
 const DIGIT_BITS: u32 = 6;

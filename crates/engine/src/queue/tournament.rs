@@ -5,7 +5,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::{Key, SEAT_BITS, unseated};
+use super::key::{Key, SEAT_BITS, unseated};
 
 const MOST_SEATS: usize = 1 << SEAT_BITS;
 const VACANT: Key = Key::MAX;

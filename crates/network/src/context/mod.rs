@@ -2,6 +2,7 @@
 
 mod backoff;
 mod basics;
+mod misuse;
 mod notes;
 mod packets;
 mod sending;

@@ -1,14 +1,15 @@
 //! How a node hands a frame over, and how long frames last.
 
 use coopsim_engine::{Duration, Instant};
-use coopsim_radio::{Bytes, Decoding, MegabitsPerSecond, NodeId, Transmission};
+use coopsim_radio::{Bytes, MegabitsPerSecond, NodeId, Transmission};
 
 use super::basics::Context;
+use crate::access::Reservation;
 use crate::description::Rules;
 use crate::frame::Frame;
 use crate::frame_kind::FrameKind;
-use crate::names::is_plain_name;
 use crate::port::Outgoing;
+use crate::shapes::Shape;
 use crate::state::Due;
 
 impl Context<'_> {
@@ -23,7 +24,7 @@ impl Context<'_> {
     /// only to kinds that carry one.
     #[inline]
     pub fn airtime(&self, kind: FrameKind, payload: Bytes) -> Duration {
-        self.state.network.airtime(kind, payload)
+        self.airtime_at(kind, payload, self.phy().data_rate)
     }
 
     /// As [`Context::airtime`], in an exchange whose payload goes at `data_rate`.
@@ -34,15 +35,18 @@ impl Context<'_> {
         payload: Bytes,
         data_rate: MegabitsPerSecond,
     ) -> Duration {
-        let rate = self.rate_of(kind, data_rate);
-        self.phy()
-            .airtime(self.mac().frame_size(kind, payload), rate)
+        let (shapes, network) = (&self.state.shapes, &self.state.network);
+        shapes.of(network, kind, payload, data_rate).airtime
     }
 
     /// The rate of a frame of `kind`, in an exchange whose payload goes at `data_rate`.
     #[inline]
     pub fn rate_of(&self, kind: FrameKind, data_rate: MegabitsPerSecond) -> MegabitsPerSecond {
-        self.state.network.rate_of(kind, data_rate)
+        if kind.has_payload() {
+            return data_rate;
+        }
+        let (shapes, network) = (&self.state.shapes, &self.state.network);
+        shapes.of(network, kind, Bytes(0), data_rate).rate
     }
 
     /// SIFS and a control frame of `kind`.
@@ -68,7 +72,7 @@ impl Context<'_> {
         let Some(outgoing) = self.prepare("send", frame, now) else {
             return now;
         };
-        let end = outgoing.signal.end;
+        let end = outgoing.air.signal.end;
         if self.is_sending() {
             self.note_lost_frame(outgoing.frame.kind);
             return end;
@@ -77,7 +81,10 @@ impl Context<'_> {
         (port.next, port.sending_until) = (Some(outgoing), end);
         let state = &mut *self.state;
         state.access.hold(self.me, now, end, &mut state.log);
-        state.schedule(now, Due::FrameStart(self.me));
+        // The frames of all who have just won the medium start together, without an event each.
+        if !self.has_access {
+            state.schedule(now, Due::FrameStart(self.me));
+        }
         end
     }
 
@@ -88,7 +95,7 @@ impl Context<'_> {
         let Some(outgoing) = self.prepare("send_after", frame, start) else {
             return start;
         };
-        let end = outgoing.signal.end;
+        let end = outgoing.air.signal.end;
         let port = self.port_mut();
         port.delayed = Some(outgoing);
         let (timer, due) = (port.delay_timer, Due::DelayedFrameStart(self.me));
@@ -105,56 +112,81 @@ impl Context<'_> {
     }
 
     /// Fills in the sender, the rate and the times. `None` if the frame cannot be sent.
-    #[inline]
+    #[inline(always)]
     fn prepare(
         &mut self,
         call: &'static str,
-        mut frame: Frame,
+        frame: Frame,
         start: Instant,
     ) -> Option<Box<Outgoing>> {
+        let mut outgoing = self.state.spare_boxes.pop().unwrap_or_else(Outgoing::blank);
+        outgoing.frame = frame;
+        let Outgoing { frame, air, .. } = &mut *outgoing;
         frame.from = self.me;
-        if let Err(reason) = self.check(&frame) {
-            self.refuse(call, reason);
+        if !self.admits(call, frame) {
             return None;
         }
-        let rate = frame.rate.unwrap_or_else(|| self.usual_rate(&frame));
+        let Shape {
+            size,
+            rate,
+            airtime,
+            gain,
+        } = self.shape(frame);
+        let (from, end) = (self.me, start + airtime);
         frame.rate = Some(rate);
-        let network = &self.state.network;
-        let size = network.mac.frame_size(frame.kind, frame.payload_size());
-        let airtime = network.phy.airtime(size, rate).max(Duration::from_picos(1));
-        let contended = self.has_access && start == self.now();
-        let outgoing = Outgoing {
-            signal: Transmission {
-                from: self.me,
-                start,
-                end: start + airtime,
-                size,
-                rate,
-                gain: network
-                    .reception
-                    .gain(&network.phy, rate, frame.kind.has_payload()),
-            },
-            contended,
-            begins_exchange: network.rules == Rules::Standard && self.begins_exchange(&frame),
-            cause: self.cause,
-            frame,
+        air.signal = Transmission {
+            from,
+            start,
+            end,
+            size,
+            rate,
+            gain,
         };
-        Some(match self.state.spare_boxes.pop() {
-            Some(mut spare) => {
-                *spare = outgoing;
-                spare
-            }
-            None => Box::new(outgoing),
-        })
+        air.to = frame.to;
+        // The ideal rules have no NAV, and their referee begins the exchanges.
+        if self.state.network.rules == Rules::Standard {
+            air.reservation = self.reservation(frame, end);
+            outgoing.begins_exchange = self.begins_exchange(&outgoing.frame);
+        }
+        outgoing.contended = self.has_access && start == self.now();
+        outgoing.cause = self.cause;
+        Some(outgoing)
     }
 
-    /// An ACK takes its addressee to have sent at its usual rate.
-    fn usual_rate(&self, frame: &Frame) -> MegabitsPerSecond {
+    #[inline(always)]
+    fn shape(&self, frame: &Frame) -> Shape {
+        let (state, payload) = (&*self.state, frame.payload_size());
         let data_rate = match (frame.kind, frame.to) {
-            (FrameKind::Ack, Some(to)) => self.state.routes.data_rate(to, Some(self.me)),
-            _ => self.state.routes.data_rate(self.me, frame.to),
+            // An ACK takes its addressee to have sent at its usual rate.
+            (FrameKind::Ack, Some(to)) => state.routes.data_rate(to, Some(self.me)),
+            _ => state.routes.data_rate(self.me, frame.to),
         };
-        self.rate_of(frame.kind, data_rate)
+        let usual = state
+            .shapes
+            .of(&state.network, frame.kind, payload, data_rate);
+        match frame.rate {
+            Some(rate) if rate != usual.rate => {
+                Shape::new(&state.network, frame.kind, payload, rate)
+            }
+            _ => usual,
+        }
+    }
+
+    /// What `frame`, which ends at `end`, asks of the NAV.
+    #[inline]
+    fn reservation(&self, frame: &Frame, end: Instant) -> Option<Reservation> {
+        if frame.reserves == Duration::ZERO {
+            return None;
+        }
+        let if_followed = end + frame.reserves;
+        let mut until = if_followed;
+        // IEEE 802.11, 10.3.2.4: the NAV of an RTS lapses if no frame follows it.
+        if frame.kind == FrameKind::Rts {
+            let gaps = (self.mac().sifs + self.mac().slot) * 2;
+            until =
+                until.min(end + gaps + self.airtime(FrameKind::Cts, Bytes(0)) + self.phy().header);
+        }
+        Some(Reservation { until, if_followed })
     }
 
     /// See [`Frame::beginning_exchange`].
@@ -169,58 +201,4 @@ impl Context<'_> {
         self.cause.is_none()
             || own.is_some() && [Some(frame.packet_id()), frame.coded_with()].contains(&own)
     }
-
-    #[inline]
-    fn check(&self, frame: &Frame) -> Result<(), String> {
-        let nodes = self.node_count();
-        let named = frame.to.unwrap_or(self.me).max(frame.packet_id().source);
-        if named.index() >= nodes {
-            let last = nodes - 1;
-            return Err(format!(
-                "the frame names node {}, but the nodes are 0 to {last}",
-                named.0
-            ));
-        }
-        if frame.to == Some(self.me) {
-            return Err("the frame is addressed to its own sender".into());
-        }
-        if let FrameKind::Own(_) = frame.kind {
-            check_own_kind(frame)?;
-        }
-        frame.rate.map_or(Ok(()), |rate| self.check_rate(rate.0))
-    }
-
-    #[inline]
-    fn check_rate(&self, mbps: f64) -> Result<(), String> {
-        if !(mbps > 0.0 && mbps.is_finite()) {
-            return Err(format!("a rate cannot be {mbps} Mb/s"));
-        }
-        if let Decoding::Sinr(_) = self.state.network.reception.decoding {
-            let rates = self.phy().preset.rates();
-            if !rates.is_empty() && !rates.contains(&mbps) {
-                return Err(format!(
-                    "the PHY has no {mbps} Mb/s; its rates are {rates:?}"
-                ));
-            }
-        }
-        Ok(())
-    }
-}
-
-fn check_own_kind(frame: &Frame) -> Result<(), String> {
-    let name = frame.kind.name();
-    if !is_plain_name(name) {
-        return Err(format!(
-            "{name:?} cannot name a kind of frame; use 1 to 64 of a–z, 0–9 and _"
-        ));
-    }
-    if FrameKind::ALL.iter().any(|kind| kind.name() == name) {
-        return Err(format!("`{name}` is the name of a built-in kind of frame"));
-    }
-    if !frame.kind.has_payload() && frame.payload_size().0 > 0 {
-        return Err(format!(
-            "`{name}` is a control frame, and has no room for a packet; see `FrameFormat::data`"
-        ));
-    }
-    Ok(())
 }

@@ -20,8 +20,6 @@ pub(super) struct Clique {
     /// The frames that last found the medium idle, and when the longest of them ends.
     together: Vec<Transmission>,
     busy_until: Instant,
-    /// Until when an RTS may wait for a frame to bear it out.
-    unconfirmed_until: Instant,
 }
 
 impl Clique {
@@ -32,7 +30,6 @@ impl Clique {
             nodes: nodes as u32,
             together: Vec::new(),
             busy_until: Instant::ZERO,
-            unconfirmed_until: Instant::ZERO,
         }
     }
 
@@ -66,7 +63,7 @@ impl Medium for Clique {
         self.together.push(frame.signal);
         self.busy_until = self.busy_until.max(frame.signal.end);
         access.set_common_carrier(now, frame.signal.end, log);
-        if now <= self.unconfirmed_until {
+        if access.awaits_confirmation(now) {
             for node in (0..self.nodes).map(NodeId) {
                 access.confirm_reservation(node, now, log);
             }
@@ -87,14 +84,8 @@ impl Medium for Clique {
         }
         let is_alone = self.together.len() == 1;
         if let Some(reservation) = frame.reservation.filter(|_| is_alone) {
-            for node in (0..self.nodes).map(NodeId) {
-                if node != frame.signal.from && Some(node) != frame.to {
-                    access.reserve(node, reservation);
-                }
-            }
-            if reservation.if_followed > reservation.until {
-                self.unconfirmed_until = self.unconfirmed_until.max(reservation.if_followed);
-            }
+            let from = frame.signal.from;
+            access.reserve_all(reservation, [from, frame.to.unwrap_or(from)]);
         }
         let hears = |node| Heard {
             node,
@@ -103,6 +94,7 @@ impl Medium for Clique {
             } else {
                 Reception::missed(Outcome::Collided)
             },
+            addressed: frame.to == Some(node),
             listens: true,
             snr: Link::PERFECT.mean,
         };

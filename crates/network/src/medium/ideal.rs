@@ -36,9 +36,8 @@ impl Ideal {
         }
     }
 
-    #[inline]
-    fn hear(&mut self, frame: &OnAir, node: NodeId) -> Heard {
-        let snr = frame.snr_at(node);
+    #[inline(always)]
+    fn hear(&mut self, frame: &OnAir, node: NodeId, snr: Decibels) -> Heard {
         let decoded = frame.guaranteed
             || match self.decoders.get_mut(node.index()) {
                 None => snr > self.threshold - frame.signal.gain,
@@ -55,6 +54,7 @@ impl Ideal {
                 outcome,
                 header: true,
             },
+            addressed: frame.to == Some(node),
             listens: true,
             snr,
         }
@@ -86,12 +86,23 @@ impl Medium for Ideal {
             access.hold_all(signal.end, signal.end + self.sifs, log);
             return true;
         }
+        let snr_at = frame.snrs();
+        let bystanders = overhearing
+            .iter()
+            .filter(|&&node| node != signal.from && Some(node) != frame.to);
         if let Some(addressee) = frame.to {
-            heard.push(self.hear(frame, addressee));
+            heard.push(self.hear(frame, addressee, snr_at(addressee)));
         }
-        for &node in overhearing {
-            if node != signal.from && Some(node) != frame.to {
-                heard.push(self.hear(frame, node));
+        if log.detailed || !self.decoders.is_empty() {
+            heard.extend(bystanders.map(|&node| self.hear(frame, node, snr_at(node))));
+            return false;
+        }
+        // The same as above, for the paper's network, without those who get nothing.
+        let needed = self.threshold - signal.gain;
+        for &node in bystanders {
+            let snr = snr_at(node);
+            if frame.guaranteed || snr > needed {
+                heard.push(Heard::overhearing(node, snr));
             }
         }
         false

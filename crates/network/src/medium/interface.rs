@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use coopsim_engine::{Duration, Instant};
-use coopsim_radio::{Checkpoint, Decibels, Links, NodeId, Reception, Transmission};
+use coopsim_radio::{
+    Bytes, Checkpoint, Decibels, Links, MegabitsPerSecond, NodeId, Reception, Transmission,
+};
 
 use crate::access::{Access, Reservation};
 use crate::record::{Interference, Log};
@@ -12,8 +14,8 @@ use crate::record::{Interference, Log};
 pub(crate) struct OnAir {
     pub(crate) signal: Transmission,
     pub(crate) to: Option<NodeId>,
-    /// The links as they were when it began.
-    pub(crate) links: Rc<Links>,
+    /// The links as they were when it began. It lets go of them when it ends.
+    pub(crate) links: Option<Rc<Links>>,
     /// What it asks of the NAV of those who decode it, its addressee aside.
     pub(crate) reservation: Option<Reservation>,
     /// Under the ideal rules, whether only an overlap can lose it.
@@ -21,9 +23,28 @@ pub(crate) struct OnAir {
 }
 
 impl OnAir {
+    pub(crate) fn blank() -> Self {
+        Self {
+            signal: Transmission {
+                from: NodeId(0),
+                start: Instant::ZERO,
+                end: Instant::ZERO,
+                size: Bytes(0),
+                rate: MegabitsPerSecond(0.0),
+                gain: Decibels(0.0),
+            },
+            to: None,
+            links: None,
+            reservation: None,
+            guaranteed: false,
+        }
+    }
+
+    /// Gives its mean SNR at each node.
     #[inline]
-    pub(crate) fn snr_at(&self, node: NodeId) -> Decibels {
-        self.links.snr(self.signal.from, node)
+    pub(crate) fn snrs(&self) -> impl Fn(NodeId) -> Decibels {
+        let links = self.links.as_ref().expect("a frame on the air has links");
+        links.snrs_of(self.signal.from)
     }
 }
 
@@ -32,9 +53,23 @@ impl OnAir {
 pub(crate) struct Heard {
     pub(crate) node: NodeId,
     pub(crate) reception: Reception,
+    pub(crate) addressed: bool,
     /// Whether the node is its addressee, or overhears its kind. If not, only a trace cares.
     pub(crate) listens: bool,
     pub(crate) snr: Decibels,
+}
+
+impl Heard {
+    /// A bystander has decoded the frame.
+    pub(crate) fn overhearing(node: NodeId, snr: Decibels) -> Self {
+        Self {
+            node,
+            reception: Reception::DECODED,
+            addressed: false,
+            listens: true,
+            snr,
+        }
+    }
 }
 
 /// Turns frames into carrier sense, which it tells `access`, and into receptions.
@@ -49,8 +84,8 @@ pub(crate) trait Medium {
 
     fn checkpoint(&mut self, _: &OnAir, _: Checkpoint, _: Instant, _: &mut Access, _: &mut Log) {}
 
-    /// Takes `frame` off the air, and lists what its addressee and the nodes that are `overhearing`
-    /// made of it. Returns whether it collided.
+    /// Takes `frame` off the air, and lists what its addressee made of it, and those of the nodes
+    /// that are `overhearing` who decoded it. For a trace it may list more. Returns whether it collided.
     fn end(
         &mut self,
         frame: &OnAir,

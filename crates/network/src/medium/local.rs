@@ -46,24 +46,32 @@ impl<R: Receiver> Local<R> {
 impl<R: Receiver> Medium for Local<R> {
     fn start(&mut self, frame: &OnAir, access: &mut Access, log: &mut Log) -> Option<&[NodeId]> {
         let (signal, now) = (&frame.signal, frame.signal.start);
+        let snr_at = frame.snrs();
         self.sensing.clear();
         for (node, receiver) in (0..).map(NodeId).zip(&mut self.receivers) {
             if node == signal.from {
                 receiver.sends(signal);
-            } else if receiver.signal_starts(signal, frame.snr_at(node)) {
+            } else if receiver.signal_starts(signal, snr_at(node)) {
                 self.sensing.push(node);
-            } else {
-                continue;
             }
-            access.set_carrier(node, now, receiver.busy_until(), log);
-            if self.senses_at_once {
+        }
+        let is_sensed_by_all = self.sensing.len() + 1 == self.receivers.len();
+        if is_sensed_by_all && self.senses_at_once {
+            access.set_common_carrier(now, signal.end, log);
+        } else {
+            for &node in self.sensing.iter().chain([&signal.from]) {
+                access.set_carrier(node, now, self.receivers[node.index()].busy_until(), log);
+            }
+        }
+        if self.senses_at_once && access.awaits_confirmation(now) {
+            for &node in self.sensing.iter().chain([&signal.from]) {
                 access.confirm_reservation(node, now, log);
             }
         }
         if let Some(witness) = &mut self.witness {
             witness.start(frame, |node| self.receivers[node.index()].fade(signal.from));
         }
-        (self.sensing.len() + 1 < self.receivers.len()).then_some(&self.sensing)
+        (!is_sensed_by_all).then_some(&self.sensing)
     }
 
     fn checkpoints(&self) -> Vec<(Checkpoint, Duration)> {
@@ -98,14 +106,14 @@ impl<R: Receiver> Medium for Local<R> {
         log: &mut Log,
     ) -> bool {
         let mut overhearing = overhearing.iter().peekable();
-        let mut collided = false;
+        let (snr_at, mut collided) = (frame.snrs(), false);
         for (node, receiver) in (0..).map(NodeId).zip(&mut self.receivers) {
             let addressed = frame.to == Some(node);
             let listens = overhearing.next_if_eq(&&node).is_some() || addressed;
             if node == frame.signal.from {
                 continue;
             }
-            let snr = frame.snr_at(node);
+            let snr = snr_at(node);
             let mut reception = receiver.signal_ends(&frame.signal, snr);
             if self.loss_probability > 0.0 && reception == Reception::DECODED {
                 reception = lose_at_random(self.loss_probability, &mut self.losses[node.index()]);
@@ -120,10 +128,11 @@ impl<R: Receiver> Medium for Local<R> {
             if reception.outcome == Outcome::Collided {
                 collided |= addressed || (listens && frame.to.is_none());
             }
-            if listens || log.detailed {
+            if addressed || (listens && decoded) || log.detailed {
                 heard.push(Heard {
                     node,
                     reception,
+                    addressed,
                     listens,
                     snr,
                 });

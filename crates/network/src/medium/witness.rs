@@ -40,7 +40,7 @@ impl Witness {
             if node == sender {
                 0.0
             } else {
-                frame.snr_at(node).ratio() * fade(node)
+                frame.snrs()(node).ratio() * fade(node)
             }
         };
         let mut signal = Signal {

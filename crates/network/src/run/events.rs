@@ -7,7 +7,7 @@ use crate::state::{ACCESS, Due};
 
 impl Network {
     /// Handles what is due next. Returns `false`, with the clock at `limit`, if nothing is due by then.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn step(&mut self, limit: Instant) -> bool {
         let state = &mut self.state;
         let next_access = state.access.earliest();
@@ -25,13 +25,10 @@ impl Network {
         true
     }
 
+    #[inline(always)]
     fn handle(&mut self, due: Due) {
         match due {
-            Due::FrameStart(node) => {
-                if let Some(outgoing) = self.state.ports[node.index()].next.take() {
-                    self.start_frame(outgoing);
-                }
-            }
+            Due::FrameStart(node) => self.start_next_frame(node),
             Due::DelayedFrameStart(node) => self.start_delayed_frame(node),
             Due::Checkpoint(node, which) => self.pass_checkpoint(node, which),
             Due::FrameEnd(node) => self.end_frame(node),
@@ -75,6 +72,9 @@ impl Network {
                 context.has_access = true;
                 node.on_access(context);
             });
+        }
+        for index in 0..self.winners.len() {
+            self.start_next_frame(self.winners[index]);
         }
         self.winners.clear();
     }

@@ -2,117 +2,116 @@
 
 use std::rc::Rc;
 
-use coopsim_engine::Instant;
-use coopsim_radio::{Checkpoint, Decoding, Links, NodeId, Outcome};
+use coopsim_radio::{Checkpoint, Links, NodeId, Outcome, Transmission};
 
 use super::network::Network;
-use crate::access::Reservation;
+use super::recording::record_reception;
 use crate::context::Context;
 use crate::description::Rules;
-use crate::frame::Frame;
 use crate::frame_kind::FrameKind;
-use crate::medium::{Heard, OnAir};
-use crate::port::{Cause, Outgoing, Sending};
-use crate::record::{Event, FrameRecord};
+use crate::port::{Cause, Outgoing};
+use crate::record::Event;
 use crate::referee::FrameEnd;
 use crate::state::Due;
 
 impl Network {
-    /// Puts a frame on the air.
-    pub(super) fn start_frame(&mut self, outgoing: Box<Outgoing>) {
-        let (signal, frame) = (outgoing.signal, &outgoing.frame);
-        let initiator = self.join_exchange(&outgoing);
-        let air = OnAir {
-            signal,
-            to: frame.to,
-            links: self.links(initiator),
-            reservation: self.reservation(frame, signal.end),
-            guaranteed: self.state.network.rules == Rules::Ideal
-                && (self.referee.as_ref()).is_some_and(|referee| referee.guarantees(frame)),
-        };
-        self.frames_sent += 1;
-        let id = self.frames_sent;
-        self.sense_and_record(id, &outgoing, &air);
-        self.interrupt_waits();
-        for &(which, after) in &self.checkpoints {
-            let due = Due::Checkpoint(signal.from, which);
-            self.state.schedule(signal.start + after, due);
+    pub(super) fn start_next_frame(&mut self, node: NodeId) {
+        if let Some(outgoing) = self.state.ports[node.index()].next.take() {
+            self.start_frame(outgoing);
         }
-        self.state.schedule(signal.end, Due::FrameEnd(signal.from));
-        self.state.ports[signal.from.index()].sending = Some(Sending {
-            outgoing,
-            id,
+    }
+
+    /// Puts a frame on the air.
+    fn start_frame(&mut self, mut outgoing: Box<Outgoing>) {
+        let initiator = self.join_exchange(&outgoing);
+        outgoing.identity = Cause {
             initiator,
-            air,
-        });
+            frame: self.next_frame,
+        };
+        self.next_frame = self.next_frame.saturating_add(1);
+        outgoing.air.links = Some(self.links(initiator));
+        outgoing.air.guaranteed = self.state.network.rules == Rules::Ideal
+            && (self.referee.as_ref()).is_some_and(|referee| referee.guarantees(&outgoing.frame));
+        self.sense_and_record(&outgoing);
+        if !self.state.skipping_backoff.is_empty() {
+            self.interrupt_waits();
+        }
+        let Transmission {
+            from, start, end, ..
+        } = outgoing.air.signal;
+        for &(which, after) in &self.checkpoints {
+            self.state
+                .schedule(start + after, Due::Checkpoint(from, which));
+        }
+        self.state.schedule(end, Due::FrameEnd(from));
+        self.state.ports[from.index()].sending = Some(outgoing);
     }
 
     /// Takes the frame of `sender` off the air. The medium decides for all nodes before any is
     /// told, and what they send in reply starts only after every frame of this instant has ended.
     pub(super) fn end_frame(&mut self, sender: NodeId) {
-        let Some(sending) = self.state.ports[sender.index()].sending.take() else {
+        let Some(mut sent) = self.state.ports[sender.index()].sending.take() else {
             return;
         };
-        let (frame, air) = (&sending.outgoing.frame, &sending.air);
-        let listed = self.find_overhearing(frame.kind);
+        let (frame, listed) = (&sent.frame, self.find_overhearing(sent.frame.kind));
         let (state, overhearing) = (&mut self.state, &self.overhearing[listed].1);
         self.heard.clear();
         let collided = state.medium.end(
-            air,
+            &sent.air,
             overhearing,
             &mut self.heard,
             &mut state.access,
             &mut state.log,
         );
-        let cause = Some(Cause {
-            initiator: sending.initiator,
-            frame: sending.id,
-        });
-        let mut arrived = false;
-        for index in 0..self.heard.len() {
-            arrived |= self.hand_over(&sending, self.heard[index], cause);
-        }
+        let arrived = self.hand_over(&sent);
         if collided {
-            let (frame, kind) = (sending.id, frame.kind);
-            let collision = Event::Collision { frame, kind };
-            self.state.log.push(air.signal.end, sender, collision);
+            let collision = Event::Collision {
+                frame: sent.id(),
+                kind: frame.kind,
+            };
+            self.state.log.push(sent.air.signal.end, sender, collision);
         }
-        let outgoing = &sending.outgoing;
-        let own_cause = outgoing.cause.filter(|_| !outgoing.begins_exchange);
+        let own_cause = if sent.begins_exchange {
+            None
+        } else {
+            sent.cause
+        };
         self.tell(sender, own_cause, |node, context| {
             node.on_sent(context, frame)
         });
         let end = FrameEnd {
-            number: sending.id,
-            initiator: sending.initiator,
+            number: sent.id(),
+            initiator: sent.identity.initiator,
             collided,
             arrived,
         };
-        self.tell_referee(cause, |referee, overview| {
+        self.tell_referee(Some(sent.identity), |referee, overview| {
             referee.on_frame_end(overview, frame, end)
         });
-        self.state.spare_boxes.push(sending.outgoing);
+        sent.air.links = None;
+        self.state.spare_boxes.push(sent);
     }
 
-    /// Gives a node as much of a frame as it made out. Returns whether the frame has arrived.
+    /// Gives each node as much of a frame as it made out. Returns whether its addressee got all.
     #[inline]
-    fn hand_over(&mut self, sending: &Sending, heard: Heard, cause: Option<Cause>) -> bool {
-        let frame = &sending.outgoing.frame;
-        let addressed = frame.to == Some(heard.node);
-        let decoded = heard.reception.outcome == Outcome::Decoded;
-        if self.state.log.detailed || (addressed && frame.kind == FrameKind::Data) {
-            self.record_reception(sending, heard);
+    fn hand_over(&mut self, sent: &Outgoing) -> bool {
+        let (frame, is_detailed, mut arrived) = (&sent.frame, self.state.log.detailed, false);
+        let nodes = self.nodes.as_mut_slice();
+        for heard in &self.heard {
+            let decoded = heard.reception.outcome == Outcome::Decoded;
+            if is_detailed || (heard.addressed && frame.kind == FrameKind::Data) {
+                record_reception(&mut self.state, sent, heard);
+            }
+            let node = &mut nodes[heard.node.index()];
+            let mut context = Context::new(&mut self.state, heard.node, Some(sent.identity));
+            if decoded && heard.listens {
+                arrived |= heard.addressed;
+                node.on_frame(&mut context, frame, heard.snr);
+            } else if heard.addressed && heard.reception.header {
+                node.on_garbled(&mut context, frame);
+            }
         }
-        if decoded && heard.listens {
-            self.tell(heard.node, cause, |node, context| {
-                node.on_frame(context, frame, heard.snr);
-            });
-        } else if addressed && heard.reception.header {
-            self.tell(heard.node, cause, |node, context| {
-                node.on_garbled(context, frame)
-            });
-        }
-        addressed && decoded
+        arrived
     }
 
     pub(super) fn start_delayed_frame(&mut self, node: NodeId) {
@@ -124,23 +123,23 @@ impl Network {
         if port.sending_until > now {
             return Context::new(&mut self.state, node, None).note_lost_frame(outgoing.frame.kind);
         }
-        port.sending_until = outgoing.signal.end;
+        port.sending_until = outgoing.air.signal.end;
         self.start_frame(outgoing);
     }
 
     pub(super) fn pass_checkpoint(&mut self, sender: NodeId, which: Checkpoint) {
         let (now, state) = (self.now(), &mut self.state);
-        if let Some(Sending { air, .. }) = &state.ports[sender.index()].sending {
+        if let Some(sending) = &state.ports[sender.index()].sending {
             state
                 .medium
-                .checkpoint(air, which, now, &mut state.access, &mut state.log);
+                .checkpoint(&sending.air, which, now, &mut state.access, &mut state.log);
             self.interrupt_waits();
         }
     }
 
     /// Begins an exchange if the frame does. Returns who began the one that the frame is part of.
     fn join_exchange(&mut self, outgoing: &Outgoing) -> NodeId {
-        let (sender, state) = (outgoing.signal.from, &mut self.state);
+        let (sender, state) = (outgoing.air.signal.from, &mut self.state);
         if outgoing.begins_exchange {
             state.mark();
             let peer = outgoing.frame.to.unwrap_or(sender);
@@ -152,6 +151,7 @@ impl Network {
     }
 
     /// The links of the exchange that `initiator` began, as they are now.
+    #[inline]
     fn links(&mut self, initiator: NodeId) -> Rc<Links> {
         let state = &mut self.state;
         let mut links = state.channel.links(initiator, state.now());
@@ -161,25 +161,7 @@ impl Network {
         links
     }
 
-    /// What `frame`, which ends at `end`, asks of the NAV.
-    fn reservation(&self, frame: &Frame, end: Instant) -> Option<Reservation> {
-        let network = &self.state.network;
-        if frame.reserves.as_picos() == 0 {
-            return None;
-        }
-        let if_followed = end + frame.reserves;
-        let mut until = if_followed;
-        // IEEE 802.11, 10.3.2.4: the NAV of an RTS lapses if no frame follows it.
-        if frame.kind == FrameKind::Rts {
-            let cts = network.airtime(FrameKind::Cts, Default::default());
-            let gaps = (network.mac.sifs + network.mac.slot) * 2;
-            until = until.min(end + gaps + cts + network.phy.header);
-        }
-        Some(Reservation { until, if_followed })
-    }
-
     /// A node that hoped to send after DIFS alone, and now senses a frame, draws a backoff.
-    #[inline]
     fn interrupt_waits(&mut self) {
         let (now, state) = (self.now(), &mut self.state);
         let mut index = 0;
@@ -191,79 +173,6 @@ impl Network {
             } else {
                 index += 1;
             }
-        }
-    }
-
-    /// Has the medium sense a new frame, and records that and the frame.
-    fn sense_and_record(&mut self, id: u64, outgoing: &Outgoing, air: &OnAir) {
-        let (signal, frame, state) = (&outgoing.signal, &outgoing.frame, &mut self.state);
-        let record = FrameRecord {
-            id,
-            kind: frame.kind,
-            to: frame.to,
-            end: signal.end,
-            size: signal.size,
-            rate: signal.rate,
-            packet: frame.packet_id(),
-            coded_with: frame.coded_with(),
-            reserves: frame.reserves,
-            followed: frame.followed,
-            retry: frame.retry,
-            contended: outgoing.contended,
-            begins_exchange: outgoing.begins_exchange,
-            sensed_by_all: true,
-            whole: state.log.detailed.then(|| Rc::new(frame.clone())),
-        };
-        let position = state.log.records.len();
-        state
-            .log
-            .push(signal.start, signal.from, Event::Frame(record));
-        let Some(sensing) = state.medium.start(air, &mut state.access, &mut state.log) else {
-            return;
-        };
-        if let Event::Frame(record) = &mut state.log.records[position].event {
-            record.sensed_by_all = false;
-        }
-        for &node in sensing {
-            let (frame, end) = (id, signal.end);
-            state
-                .log
-                .push(signal.start, node, Event::Sensed { frame, end });
-        }
-    }
-
-    fn record_reception(&mut self, sending: &Sending, heard: Heard) {
-        let (frame, air, state) = (&sending.outgoing.frame, &sending.air, &mut self.state);
-        let (outcome, header) = (heard.reception.outcome, heard.reception.header);
-        let addressed = frame.to == Some(heard.node);
-        let threshold = match &state.network.reception.decoding {
-            Decoding::Threshold if !air.guaranteed => {
-                Some(state.network.threshold() - air.signal.gain)
-            }
-            // In a large network most nodes never notice a frame.
-            Decoding::Sinr(_) if outcome == Outcome::Weak && !header && !addressed => return,
-            _ => None,
-        };
-        let mut interference = None;
-        if state.log.detailed && matches!(outcome, Outcome::Weak | Outcome::Collided) {
-            interference = state.medium.interference(frame.from, heard.node);
-        }
-        let reception = Event::Reception {
-            frame: sending.id,
-            kind: frame.kind,
-            from: Some(frame.from),
-            addressed,
-            outcome,
-            header,
-            snr: heard.snr,
-            threshold,
-            interference: interference.map(Rc::new),
-        };
-        let now = air.signal.end;
-        state.log.push(now, heard.node, reception);
-        let until = state.access.nav_until(heard.node);
-        if outcome == Outcome::Decoded && air.reservation.is_some_and(|own| own.until == until) {
-            state.log.detail(now, heard.node, || Event::Nav { until });
         }
     }
 }

@@ -28,6 +28,7 @@ fn log_event(event: &Event, network: &Description) {
             packet = packet(&frame.packet),
             "sends"
         ),
+        Event::Sent { .. } => tracing::debug!("sends"),
         Event::Sensed { frame, .. } => tracing::trace!(frame, "senses"),
         Event::Reception {
             frame,

@@ -4,6 +4,7 @@ mod events;
 mod frames;
 mod logging;
 mod network;
+mod recording;
 mod rounds;
 
 pub use network::Network;

@@ -1,9 +1,10 @@
 //! A running network, and how it starts.
 
+use std::num::NonZeroU64;
 use std::sync::Arc;
 
 use coopsim_engine::{Duration, Instant};
-use coopsim_radio::{Checkpoint, NodeId};
+use coopsim_radio::{Checkpoint, NodeId, Shadowing};
 
 use crate::context::Context;
 use crate::description::{Description, Rules};
@@ -24,10 +25,10 @@ pub struct Network {
     pub(super) referee: Option<Box<dyn Referee>>,
     /// Per flow, the times between its packets; `None` if it is saturated, or has ended.
     pub(super) arrivals: Vec<Option<Box<dyn Iterator<Item = Duration>>>>,
-    /// Per kind of frame, the nodes that overhear it.
+    /// Per kind of frame, the nodes that overhear it; the built-in kinds first.
     pub(super) overhearing: Vec<(FrameKind, Vec<NodeId>)>,
     pub(super) checkpoints: Vec<(Checkpoint, Duration)>,
-    pub(super) frames_sent: u64,
+    pub(super) next_frame: NonZeroU64,
     pub(super) has_started: bool,
     /// How long a round lasts that no mark ends, and whether the last was one.
     pub(super) typical_round: Duration,
@@ -59,7 +60,7 @@ impl Network {
             arrivals: Vec::new(),
             overhearing: Vec::new(),
             checkpoints: state.medium.checkpoints(),
-            frames_sent: 0,
+            next_frame: NonZeroU64::MIN,
             has_started: false,
             typical_round: state.network.typical_round(),
             is_unmarked: false,
@@ -78,7 +79,9 @@ impl Network {
             deployment,
         };
         let drawn = || state::channel(&network, seeds).constant_links();
-        let links = Routes::depend_on_links(&network).then(drawn).flatten();
+        let links = (network.shadowing == Shadowing::Fixed)
+            .then(drawn)
+            .flatten();
         Routes::new(network, links)
     }
 
@@ -123,7 +126,7 @@ impl Network {
             self.tell(node, None, |node, context| node.on_start(context));
         }
         for &kind in FrameKind::ALL {
-            self.find_overhearing(kind);
+            self.list_overhearing(kind);
         }
         if network.rules == Rules::Ideal {
             self.state.schedule(Instant::ZERO, Due::RoundEnd);
@@ -141,16 +144,17 @@ impl Network {
     /// Where in `overhearing` the nodes that overhear `kind` are.
     #[inline]
     pub(super) fn find_overhearing(&mut self, kind: FrameKind) -> usize {
-        let known = self
-            .overhearing
-            .iter()
-            .position(|(known, _)| *known == kind);
-        known.unwrap_or_else(|| {
-            let ids = (0..self.nodes.len() as u32).map(NodeId);
-            let nodes = ids.filter(|id| self.nodes[id.index()].overhears(kind));
-            self.overhearing.push((kind, nodes.collect()));
-            self.overhearing.len() - 1
-        })
+        let search = || (self.overhearing.iter()).position(|(known, _)| *known == kind);
+        let known = kind.index().or_else(search);
+        known.unwrap_or_else(|| self.list_overhearing(kind))
+    }
+
+    #[cold]
+    fn list_overhearing(&mut self, kind: FrameKind) -> usize {
+        let ids = (0..self.nodes.len() as u32).map(NodeId);
+        let nodes = ids.filter(|id| self.nodes[id.index()].overhears(kind));
+        self.overhearing.push((kind, nodes.collect()));
+        self.overhearing.len() - 1
     }
 
     /// Calls a method of `node`.

@@ -78,7 +78,7 @@ impl Relay {
         };
         let piggyback = request
             .packet()
-            .map(|packet| context.airtime(request.kind, packet.size()));
+            .map(|packet| context.airtime(FrameKind::Piggyback, packet.size()));
         context.now().since(data_end)
             == context.answer_time(FrameKind::Rfc) + piggyback.unwrap_or_default()
     }

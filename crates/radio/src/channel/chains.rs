@@ -9,14 +9,20 @@ use crate::topology::Side;
 pub(super) struct Chains {
     /// How many nodes the row has.
     length: usize,
-    correlations: [f64; 2],
+    /// Per side: the weights of the link before and of a link's own draw.
+    weights: [(f64, f64); 2],
 }
 
 impl Chains {
     pub(super) fn new(sides: &[Side; 2]) -> Self {
         Self {
             length: sides[0].links.len(),
-            correlations: [sides[0].correlation, sides[1].correlation],
+            weights: sides.each_ref().map(|side| {
+                (
+                    side.correlation,
+                    (1.0 - side.correlation * side.correlation).sqrt(),
+                )
+            }),
         }
     }
 
@@ -32,9 +38,8 @@ impl Chains {
     /// Fills the two end nodes' rows of `values`.
     pub(super) fn draw(&self, streams: &mut [Stream], values: &mut [f64]) {
         values[1] = streams[0].sample(StandardNormal);
-        for (side, correlation) in self.correlations.into_iter().enumerate() {
+        for (side, (correlation, innovation_weight)) in self.weights.into_iter().enumerate() {
             let row = &mut values[side * (self.length + 2) + 2..][..self.length];
-            let innovation_weight = (1.0 - correlation * correlation).sqrt();
             // The first link has none before it, and takes its whole variance from its own draw.
             let (mut before, mut weight) = (0.0, 1.0);
             for (value, stream) in row.iter_mut().zip(&mut streams[1 + side * self.length..]) {

@@ -72,6 +72,7 @@ impl PerExchange {
     }
 
     /// The links of the last exchange that `initiator` began, if it has begun one.
+    #[inline]
     pub(super) fn links(&self, initiator: NodeId) -> Option<Rc<Links>> {
         self.current[initiator.index()].clone()
     }

@@ -72,6 +72,7 @@ impl Channel {
     }
 
     /// Tells that `initiator` begins an exchange with `peer`.
+    #[inline]
     pub fn begin_exchange(&mut self, initiator: NodeId, peer: NodeId, now: Instant) {
         if let Process::PerExchange(exchanges) = &mut self.0 {
             exchanges.begin(initiator, peer, now);
@@ -79,6 +80,7 @@ impl Channel {
     }
 
     /// The links for a frame that starts `now`, in the last exchange that `initiator` began.
+    #[inline]
     pub fn links(&mut self, initiator: NodeId, now: Instant) -> Rc<Links> {
         match &mut self.0 {
             Process::Constant(links) => links.clone(),

@@ -38,6 +38,7 @@ impl ThresholdReceiver {
 }
 
 impl Receiver for ThresholdReceiver {
+    #[inline]
     fn sends(&mut self, own: &Transmission) {
         self.locked = None;
         self.busy_until = self.busy_until.max(own.end);

@@ -70,7 +70,15 @@ impl Axis {
 
     /// Puts `names` at 0, 1, 2….
     pub(super) fn categories(names: &[String]) -> Self {
-        let stride = names.len().div_ceil(8);
+        // Short names may stand closer.
+        let longest = names
+            .iter()
+            .map(|name| name.chars().count())
+            .max()
+            .unwrap_or(0);
+        let stride = names
+            .len()
+            .div_ceil((CHARACTERS_ACROSS / (longest + 1)).max(8));
         let room = CHARACTERS_ACROSS / names.len().div_ceil(stride);
         let ticks = names
             .iter()

@@ -97,7 +97,7 @@ impl Look {
     pub(super) fn guide(self, area: &Area<'_>, path: Vec<Pixel>) -> Drawn {
         area.draw(&PathElement::new(
             path,
-            self.colour.mix(0.25).stroke_width(LINE / 2),
+            self.colour.mix(0.45).stroke_width(LINE / 2),
         ))
     }
 

@@ -143,7 +143,7 @@ impl<'a> Figure<'a> {
 }
 
 fn usual_figures(results: &Results, metrics: &[Metric]) -> Vec<FigureSettings> {
-    let mut figures: Vec<_> = metrics.iter().copied().map(FigureSettings::of).collect();
+    let mut figures = Vec::new();
     let most = match results.points.len() {
         1 => MOST_FLOWS_ALONG_AN_AXIS,
         _ => MOST_FLOWS_AS_CURVES,
@@ -155,6 +155,14 @@ fn usual_figures(results: &Results, metrics: &[Metric]) -> Vec<FigureSettings> {
             figure.per_flow = true;
             figures.push(figure);
         }
+    }
+    // Without a sweep or a theory, each of these is a single dot.
+    let has_theory = results
+        .points
+        .iter()
+        .any(|point| point.theory.refined.is_some());
+    if figures.is_empty() || results.points.len() > 1 || has_theory {
+        figures.splice(0..0, metrics.iter().copied().map(FigureSettings::of));
     }
     figures
 }

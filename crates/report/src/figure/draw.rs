@@ -53,7 +53,6 @@ pub(crate) fn svg(figure: &Figure<'_>) -> String {
         [620, 900, 1140][columns - 1],
         if columns == 1 { 400 } else { 360 } * rows as i32,
     );
-    let x_label = figure.x.map(labels::axis).unwrap_or_default();
     canvas::picture(size, &legend(figure, &series, size.0), |root, plots| {
         for ((area, values), curves) in plots
             .split_evenly((rows, columns))
@@ -65,7 +64,7 @@ pub(crate) fn svg(figure: &Figure<'_>) -> String {
             let chart = canvas::axes(
                 area,
                 &title,
-                (&x.axis, &x_label),
+                (&x.axis, &x.label),
                 (&y, figure.metric.label()),
             )?;
             for (&index, points) in curves {
@@ -222,6 +221,7 @@ fn legend(figure: &Figure<'_>, series: &[Vec<&Value>], width: i32) -> [Vec<Entry
 
 struct Horizontal<'a> {
     key: &'a str,
+    label: String,
     axis: Axis,
     /// Empty for a numeric key.
     categories: HashMap<Vec<&'a Value>, usize>,
@@ -238,9 +238,17 @@ impl<'a> Horizontal<'a> {
                     .map(|_| plain(&words::value(values[0])))
                     .unwrap_or_default()
             };
-            let axis = Axis::categories(&values.iter().map(name).collect::<Vec<_>>());
+            let mut names: Vec<_> = values.iter().map(name).collect();
+            let mut label = figure.x.map(labels::axis).unwrap_or_default();
+            if key == "flow"
+                && let Some(destination) = labels::drop_shared_destination(&mut names)
+            {
+                label = cut(&format!("Source of the flow to {destination}"), 48);
+            }
+            let axis = Axis::categories(&names);
             return Self {
                 key,
+                label,
                 axis,
                 categories: numbered(&values),
             };
@@ -257,6 +265,7 @@ impl<'a> Horizontal<'a> {
         };
         Self {
             key,
+            label: labels::axis(key),
             axis,
             categories: HashMap::new(),
         }

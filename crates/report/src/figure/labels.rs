@@ -73,7 +73,15 @@ fn names(key: &str) -> (&str, &str) {
 
 /// `Shadowing deviation σ (dB)`.
 pub(super) fn axis(key: &str) -> String {
-    let name = cut(&plain(names(key).0), 36);
+    let name = match key
+        .strip_prefix("nodes.")
+        .and_then(|rest| rest.split_once('.'))
+    {
+        Some((node, "data_rate_mbps")) => format!("Data rate of nodes[{node}]"),
+        Some((node, "transmit_dbm")) => format!("Transmit power of nodes[{node}]"),
+        _ => names(key).0.into(),
+    };
+    let name = cut(&plain(&name), 36);
     unit(key).map_or(name.clone(), |unit| format!("{name} ({unit})"))
 }
 
@@ -110,4 +118,17 @@ pub(super) fn setting(keys: &[&str], values: &[&Value]) -> String {
             .collect::<Vec<_>>()
             .join(", "),
     )
+}
+
+/// If all `flows` go to one node, leaves only their sources and returns that node.
+pub(super) fn drop_shared_destination(flows: &mut [String]) -> Option<String> {
+    let destination = flows.first()?.rsplit_once('→')?.1.to_owned();
+    let ending = format!("→{destination}");
+    if !flows.iter().all(|flow| flow.ends_with(&ending)) {
+        return None;
+    }
+    flows
+        .iter_mut()
+        .for_each(|flow| flow.truncate(flow.len() - ending.len()));
+    Some(destination)
 }

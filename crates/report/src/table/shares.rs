@@ -30,6 +30,10 @@ pub(super) fn flows(point: &PointResult) -> Option<String> {
             format!("\nThese have the least throughput of {all}; the JSON and the CSV hold all.");
         flows.truncate(WORST_SHOWN);
     }
+    let deployments = point.run.as_ref().and_then(|run| run.deployments);
+    if deployments > Some(1) && flows.iter().any(|flow| !flow.via.is_empty()) {
+        remark += "\nAutomatic routes differ between deployments; those of the first are shown.";
+    }
     let row = |flow: &&FlowResult| {
         let stops = [&flow.from].into_iter().chain(&flow.via).chain([&flow.to]);
         let route = stops.map(String::as_str).collect::<Vec<_>>().join(" → ");

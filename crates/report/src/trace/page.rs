@@ -31,9 +31,10 @@ impl<'a, W: Write> PageSink<'a, W> {
 
     fn details(&self, round: &TracedRound, sent: &Record, frame: &FrameRecord) -> Value {
         let concerns_it = |record: &&Record| match record.event {
-            Event::Frame(FrameRecord { id, .. })
-            | Event::Reception { frame: id, .. }
-            | Event::Collision { frame: id, .. } => id == frame.id,
+            Event::Frame(ref other) => other.id == frame.id,
+            Event::Reception { frame: id, .. } | Event::Collision { frame: id, .. } => {
+                id == frame.id
+            }
             Event::Delivered { packet, .. } => {
                 record.at == frame.end
                     && [Some(frame.packet), frame.coded_with].contains(&Some(packet))
@@ -89,6 +90,7 @@ impl<W: Write> Sink for PageSink<'_, W> {
         let context = json!({
             "title": self.view.title,
             "outcomes": outcomes,
+            "is_window": self.view.window.is_some(),
             "rounds": self.panels.iter().map(|panel| self.panel(panel)).collect::<Value>(),
             "script": include_str!("../../templates/trace.js"),
         });

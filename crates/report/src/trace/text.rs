@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use coopsim_network::{
     CountdownEnd, DropReason, Event, FrameRecord, Interference, Record, Rules, Signal,
 };
-use coopsim_radio::{Decibels, Outcome};
+use coopsim_radio::{Decibels, Decoding, Outcome};
 
 use coopsim_trace::{Names, TracedRound};
 
@@ -20,18 +20,28 @@ const PERFECT_DB: f64 = 100.0;
 pub struct TextSink<'a, W> {
     view: &'a View<'a>,
     out: W,
+    /// A window of time is one block, so it waits for its last round.
+    window: Vec<TracedRound>,
 }
 
 impl<'a, W: Write> TextSink<'a, W> {
     /// Starts the trace.
     pub fn new(view: &'a View<'a>, mut out: W) -> io::Result<Self> {
         writeln!(out, "{}", view.title)?;
-        Ok(Self { view, out })
+        Ok(Self {
+            view,
+            out,
+            window: Vec::new(),
+        })
     }
 }
 
 impl<W: Write> Sink for TextSink<'_, W> {
     fn add(&mut self, round: &TracedRound) -> io::Result<()> {
+        if self.view.window.is_some() {
+            self.view.gather(round, &mut self.window);
+            return Ok(());
+        }
         writeln!(
             self.out,
             "\n{}  ({} to {} µs)",
@@ -44,6 +54,10 @@ impl<W: Write> Sink for TextSink<'_, W> {
     }
 
     fn finish(&mut self) -> io::Result<()> {
+        for window in &self.window {
+            let lines = lines(self.view, window, window.records.iter());
+            write!(self.out, "\n{}\n{lines}", self.view.heading(window))?;
+        }
         self.out.flush()
     }
 }
@@ -82,7 +96,7 @@ pub(super) fn describe(view: &View<'_>, record: &Record) -> Option<String> {
     let slots = |count: u32| counted(count.into(), "slot");
     let effect = match record.event {
         Event::Frame(ref frame) => return Some(sending(view, frame)),
-        Event::Sensed { .. } => return None,
+        Event::Sent { .. } | Event::Sensed { .. } => return None,
         Event::Reception {
             frame,
             kind,
@@ -228,6 +242,8 @@ fn cause(view: &View<'_>, record: &Record, against: &Interference) -> String {
 
 fn link(view: &View<'_>, snr: Decibels, threshold: Option<Decibels>) -> String {
     let is_ideal = view.network().rules == Rules::Ideal;
+    let decoding = &view.network().reception.decoding;
+    let is_undetectable = matches!(decoding, Decoding::Sinr(model) if snr < model.detection);
     match threshold {
         _ if snr.0 == PERFECT_DB => String::new(),
         _ if !snr.0.is_finite() => ": out of range".into(),
@@ -238,6 +254,7 @@ fn link(view: &View<'_>, snr: Decibels, threshold: Option<Decibels>) -> String {
             needed.0
         ),
         None if is_ideal => format!(": SNR {:.2} dB, no threshold applies", snr.0),
+        None if is_undetectable => format!(": SNR {:.2} dB, under the detection level", snr.0),
         None => format!(": SNR {:.2} dB", snr.0),
     }
 }

@@ -25,7 +25,7 @@ impl Kind {
         let family = protocol.family();
         let is_relayed = family == Family::Relayed;
         if is_relayed && has_named_nodes {
-            let complaint = "has the end nodes A and B and `relays`, and takes no named nodes";
+            let complaint = "names a protocol for the end nodes A and B and their `relays`, which takes no named nodes";
             return Err(Problem::with("protocol", complaint)
                 .help("place its nodes by `placement.a_m`, `b_m` and `relays_m`"));
         }

@@ -9,8 +9,6 @@ use super::kind::Kind;
 use super::reception::PAPER_THRESHOLD;
 
 const PAPER_RATE_MBPS: f64 = 54.0;
-/// A hop is out of reach if fewer frames than this get across it.
-const LEAST_CHANCE: f64 = 0.01;
 /// More flows out of reach than this are only counted.
 const MOST_NAMED_FLOWS: usize = 3;
 
@@ -78,30 +76,28 @@ fn flows_out_of_reach(network: &Arc<Description>) -> Vec<String> {
     let routes = Routes::new(network.clone(), None);
     let mut warnings = Vec::new();
     for (index, flow) in network.flows.iter().enumerate() {
-        let hops = routes.path(index).windows(2);
-        let chances = hops.map(|hop| (routes.chance(hop[0], hop[1], flow.payload), hop));
-        let snr = |hop: &[_]| network.topology.link(hop[0], hop[1]).mean.0;
-        let failing = chances.filter(|(chance, _)| *chance < LEAST_CHANCE);
-        let Some((_, hop)) = failing.min_by(|a, b| snr(a.1).total_cmp(&snr(b.1))) else {
+        let Some((hop, snr)) = routes.broken_hop(index) else {
             continue;
         };
         let [from, to, a, b] = [flow.from, flow.to, hop[0], hop[1]].map(|node| network.name(node));
         let rate = routes.data_rate(hop[0], Some(hop[1])).0;
-        let cause = match (&network.topology, snr(hop)) {
+        let weakest = format!("its weakest hop, {a} to {b}, has an SNR of {:.1} dB", snr.0);
+        let cause = match (&network.topology, &network.reception.decoding) {
             (Topology::Connected { .. }, _) => {
                 format!("{b} is hidden from {a}; say who sends to whom in `traffic.flows`")
             }
-            (_, f64::NEG_INFINITY) => format!("{a} and {b} have no link"),
-            (_, snr) => format!(
-                "its weakest hop, {a} to {b}, has an SNR of {snr:.1} dB, too little for {rate} Mb/s"
-            ),
+            _ if snr.0 == f64::NEG_INFINITY => format!("{a} and {b} have no link"),
+            (_, Decoding::Sinr(model)) if snr < model.detection => {
+                format!("{weakest}, too little to detect a frame at any rate")
+            }
+            _ => format!("{weakest}, too little for {rate} Mb/s"),
         };
         let route = if flow.route == Route::Auto {
             " by any route"
         } else {
             ""
         };
-        let luck = if network.topology.has_shadowing() {
+        let luck = if network.topology.link(hop[0], hop[1]).deviation.0 > 0.0 {
             " unless shadowing helps"
         } else {
             ""

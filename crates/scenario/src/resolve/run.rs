@@ -22,6 +22,8 @@ const WARMUP_ROUNDS_PER_STATION: f64 = 60.0;
 /// Queues start empty. An overloaded one is full after a few rounds per place in it.
 const WARMUP_ROUNDS_PER_QUEUED_PACKET: f64 = 10.0;
 const MOST_WARMUP_ROUNDS: u64 = 100_000;
+/// Beyond this, named nodes warm up for no longer than they are measured.
+const LEAST_CAP_OF_WARMUP: u64 = 2000;
 
 pub(super) fn resolve(
     settings: &mut RunSettings,
@@ -38,9 +40,12 @@ pub(super) fn resolve(
             relative,
             metrics: settings.precision_metrics.or(usual_metrics),
         });
+    let length = length(settings, network, kind, precision.is_some())?;
     let run = network::RunSettings {
-        length: length(settings, network, kind, precision.is_some())?,
-        warmup_rounds: settings.warmup_rounds.or(default_warmup(network, kind)),
+        length,
+        warmup_rounds: settings
+            .warmup_rounds
+            .or(default_warmup(network, kind, length)),
         deployments: match network.shadowing {
             Shadowing::Fixed => settings.deployments.or(1),
             Shadowing::Exchange { .. } | Shadowing::Timed { .. } => 1,
@@ -91,7 +96,7 @@ fn length(
     })
 }
 
-fn default_warmup(network: &Description, kind: Kind) -> u64 {
+fn default_warmup(network: &Description, kind: Kind, length: Length) -> u64 {
     if !network.script.is_empty() {
         return 0;
     }
@@ -111,7 +116,12 @@ fn default_warmup(network: &Description, kind: Kind) -> u64 {
         };
         rounds += to_fill_a_queue * forwarders(&flow.route);
     }
-    (rounds as u64).min(MOST_WARMUP_ROUNDS)
+    let most = match length {
+        _ if !kind.has_named_nodes => MOST_WARMUP_ROUNDS,
+        Length::Rounds(rounds) => rounds,
+        Length::Time(time) => time.whole(network.typical_round()),
+    };
+    (rounds as u64).min(most.clamp(LEAST_CAP_OF_WARMUP, MOST_WARMUP_ROUNDS))
 }
 
 /// A rough share of the time for which the flows would keep one medium busy, at the slowest rate.

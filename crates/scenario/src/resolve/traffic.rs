@@ -167,7 +167,7 @@ impl Flows<'_> {
             if from != to {
                 ends.push((from, to));
             } else if !is_from_all {
-                return Err(Problem::at(at.clone(), "has a station send to itself"));
+                return Err(Problem::at(at.clone(), "has a node send to itself"));
             }
         }
         Ok(ends)

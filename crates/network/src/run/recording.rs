@@ -1,0 +1,108 @@
+//! The records of a frame's start and of its receptions.
+
+use std::rc::Rc;
+
+use coopsim_radio::{Decoding, Outcome};
+
+use super::network::Network;
+use crate::medium::Heard;
+use crate::port::Outgoing;
+use crate::record::{Event, FrameRecord, Record};
+use crate::state::State;
+
+impl Network {
+    /// Has the medium sense a new frame, and records that and the frame.
+    #[inline]
+    pub(super) fn sense_and_record(&mut self, outgoing: &Outgoing) {
+        let state = &mut self.state;
+        let (at, node, end) = (
+            outgoing.air.signal.start,
+            outgoing.air.signal.from,
+            outgoing.air.signal.end,
+        );
+        let (position, log) = (state.log.records.len(), &mut state.log);
+        let sensing = state.medium.start(&outgoing.air, &mut state.access, log);
+        let sensed_by_all = sensing.is_none();
+        if log.detailed {
+            // It goes ahead of the backoffs that it has frozen.
+            let event = Event::Frame(Box::new(frame_record(outgoing, sensed_by_all)));
+            log.records.insert(position, Record { at, node, event });
+        } else {
+            let is_attempt = outgoing.contended || outgoing.begins_exchange;
+            log.push(
+                at,
+                node,
+                Event::Sent {
+                    end,
+                    is_attempt,
+                    sensed_by_all,
+                },
+            );
+        }
+        for &node in sensing.unwrap_or_default() {
+            log.push(
+                at,
+                node,
+                Event::Sensed {
+                    frame: outgoing.id(),
+                    end,
+                },
+            );
+        }
+    }
+}
+
+pub(super) fn record_reception(state: &mut State, outgoing: &Outgoing, heard: &Heard) {
+    let (frame, air) = (&outgoing.frame, &outgoing.air);
+    let (outcome, header) = (heard.reception.outcome, heard.reception.header);
+    let addressed = heard.addressed;
+    let threshold = match &state.network.reception.decoding {
+        Decoding::Threshold if !air.guaranteed => Some(state.network.threshold() - air.signal.gain),
+        // In a large network most nodes never notice a frame.
+        Decoding::Sinr(_) if outcome == Outcome::Weak && !header && !addressed => return,
+        _ => None,
+    };
+    let mut interference = None;
+    if state.log.detailed && matches!(outcome, Outcome::Weak | Outcome::Collided) {
+        interference = state.medium.interference(frame.from, heard.node);
+    }
+    let reception = Event::Reception {
+        frame: outgoing.id(),
+        kind: frame.kind,
+        from: Some(frame.from),
+        addressed,
+        outcome,
+        header,
+        snr: heard.snr,
+        threshold,
+        interference: interference.map(Rc::new),
+    };
+    let now = air.signal.end;
+    state.log.push(now, heard.node, reception);
+    let until = state.access.nav_until(heard.node);
+    if outcome == Outcome::Decoded && air.reservation.is_some_and(|own| own.until == until) {
+        state.log.detail(now, heard.node, || Event::Nav { until });
+    }
+}
+
+#[cold]
+fn frame_record(outgoing: &Outgoing, sensed_by_all: bool) -> FrameRecord {
+    let (frame, signal) = (&outgoing.frame, &outgoing.air.signal);
+    FrameRecord {
+        id: outgoing.id(),
+        kind: frame.kind,
+        to: frame.to,
+        end: signal.end,
+        size: signal.size,
+        rate: signal.rate,
+        packet: frame.packet_id(),
+        coded_with: frame.coded_with(),
+        reserves: frame.reserves,
+        followed: frame.followed,
+        retry: frame.retry,
+        contended: outgoing.contended,
+        begins_exchange: outgoing.begins_exchange,
+        sensed_by_all,
+        whole: Some(Rc::new(frame.clone())),
+    }
+}
