@@ -5,7 +5,7 @@
 //! slots that have passed are taken off.
 
 use coopsim_engine::{Duration, Instant};
-use coopsim_radio::NodeId;
+use coopsim_radio::{NodeId, Outcome, Reception};
 
 use crate::description::Mac;
 use crate::record::{CountdownEnd, Event, Log};
@@ -92,6 +92,19 @@ impl Pace {
 }
 
 impl Contender {
+    /// Changes what keeps it off the medium. If that ends sooner, `earliest` may have to follow.
+    #[inline]
+    fn change(&mut self, pace: Pace, earliest: &mut Instant, change: impl FnOnce(&mut Self)) {
+        change(self);
+        let until = (self.carrier.max(self.own)).max(self.garbled.max(self.nav.until));
+        if std::mem::replace(&mut self.deferred_until, until) > until
+            && let Some(slots) = self.slots_left
+        {
+            *earliest = pace.due(self, slots).min(*earliest);
+        }
+    }
+
+    /// Extends the NAV of a node that has just decoded a frame, and so is not counting.
     #[inline]
     fn reserve(&mut self, reservation: Reservation) {
         self.nav.until = self.nav.until.max(reservation.until);
@@ -185,7 +198,7 @@ impl Access {
     /// together, so that the first to send cannot freeze the others.
     pub(crate) fn expire(&mut self, now: Instant, winners: &mut Vec<NodeId>, log: &mut Log) {
         let (pace, mut earliest, mut fewest_slots) = (self.pace, Instant::NEVER, u32::MAX);
-        for (id, node) in (0..).map(NodeId).zip(&mut self.nodes) {
+        for (id, node) in NodeId::each(&mut self.nodes) {
             let Some(slots) = node.slots_left else {
                 continue;
             };
@@ -226,28 +239,43 @@ impl Access {
         });
     }
 
-    /// A frame whose header the node decoded has ended. EIFS follows if its body failed, and is
-    /// lifted otherwise.
-    #[inline]
-    pub(crate) fn frame_ended(&mut self, id: NodeId, now: Instant, decoded: bool) {
-        if !decoded {
-            let until = now + self.eifs_excess;
-            self.change(id, |node| node.garbled = until);
-        } else if self.nodes[id.index()].garbled > now {
-            self.change(id, |node| node.garbled = Instant::ZERO);
+    /// A frame to `addressee` has ended, with these `receptions` per node. Where its header was
+    /// decoded, EIFS follows if its body failed, and is lifted otherwise. Bystanders that decoded
+    /// it all heed its `reservation`.
+    pub(crate) fn frame_ended(
+        &mut self,
+        now: Instant,
+        receptions: &[Reception],
+        reservation: Option<Reservation>,
+        addressee: Option<NodeId>,
+    ) {
+        let (pace, garbled) = (self.pace, now + self.eifs_excess);
+        for (id, (node, reception)) in NodeId::each(self.nodes.iter_mut().zip(receptions)) {
+            if reception.outcome != Outcome::Decoded {
+                if reception.header {
+                    node.change(pace, &mut self.earliest, |node| node.garbled = garbled);
+                }
+                continue;
+            }
+            if node.garbled > now {
+                node.change(pace, &mut self.earliest, |node| {
+                    node.garbled = Instant::ZERO
+                });
+            }
+            if let Some(reservation) = reservation
+                && addressee != Some(id)
+            {
+                node.reserve(reservation);
+            }
+        }
+        if let Some(reservation) = reservation {
+            self.await_confirmation(reservation);
         }
     }
 
-    /// Extends the NAV of a node that has just decoded a frame, and so is not counting.
-    #[inline]
-    pub(crate) fn reserve(&mut self, id: NodeId, reservation: Reservation) {
-        self.nodes[id.index()].reserve(reservation);
-        self.await_confirmation(reservation);
-    }
-
-    /// As [`Access::reserve`], for every node but the two `parties` to the frame.
+    /// Every node has decoded a frame. All but the two `parties` to it heed its `reservation`.
     pub(crate) fn reserve_all(&mut self, reservation: Reservation, parties: [NodeId; 2]) {
-        for (id, node) in (0..).map(NodeId).zip(&mut self.nodes) {
+        for (id, node) in NodeId::each(&mut self.nodes) {
             if id != parties[0] && id != parties[1] {
                 node.reserve(reservation);
             }
@@ -292,7 +320,7 @@ impl Access {
     }
 
     fn freeze_all(&mut self, now: Instant, log: &mut Log) {
-        let (pace, nodes) = (self.pace, (0..).map(NodeId).zip(&mut self.nodes));
+        let (pace, nodes) = (self.pace, NodeId::each(&mut self.nodes));
         let left = nodes.map(|(id, node)| pace.freeze(id, node, now, log));
         self.fewest_slots = left.fold(u32::MAX, u32::min);
     }
@@ -312,14 +340,7 @@ impl Access {
 
     #[inline]
     fn change(&mut self, id: NodeId, change: impl FnOnce(&mut Contender)) {
-        let node = &mut self.nodes[id.index()];
-        change(node);
-        let until = (node.carrier.max(node.own)).max(node.garbled.max(node.nav.until));
-        if std::mem::replace(&mut node.deferred_until, until) > until
-            && let Some(slots) = node.slots_left
-        {
-            self.earliest = self.earliest.min(self.pace.due(node, slots));
-        }
+        self.nodes[id.index()].change(self.pace, &mut self.earliest, change);
     }
 }
 
@@ -390,10 +411,14 @@ mod tests {
         for (good_frame, due) in [(false, 550), (true, 330 + 50 + 100)] {
             let (mut access, mut log) = counting();
             access.set_carrier(NODE, at(0), at(300), &mut log);
-            access.frame_ended(NODE, at(300), false);
+            let garbled = Reception {
+                outcome: Outcome::Weak,
+                header: true,
+            };
+            access.frame_ended(at(300), &[garbled], None, None);
             if good_frame {
                 access.set_carrier(NODE, at(310), at(330), &mut log);
-                access.frame_ended(NODE, at(330), true);
+                access.frame_ended(at(330), &[Reception::DECODED], None, None);
             }
             assert_eq!(grant(access, &mut log), at(due));
         }
@@ -404,7 +429,8 @@ mod tests {
         for (follows_at, nav_end) in [(26, 900), (124, 900), (125, 124)] {
             let (mut access, mut log) = counting();
             let (until, if_followed) = (at(124), at(900));
-            access.reserve(NODE, Reservation { until, if_followed });
+            let reservation = Some(Reservation { until, if_followed });
+            access.frame_ended(at(0), &[Reception::DECODED], reservation, None);
             access.confirm_reservation(NODE, at(follows_at), &mut log);
             assert_eq!(grant(access, &mut log), at(nav_end + 50 + 100));
         }

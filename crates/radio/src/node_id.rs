@@ -12,6 +12,15 @@ impl NodeId {
     pub fn index(self) -> usize {
         self.0 as usize
     }
+
+    /// Each of `items`, which has one per node, with its node.
+    #[doc(hidden)]
+    pub fn each<T>(items: impl IntoIterator<Item = T>) -> impl Iterator<Item = (Self, T)> {
+        items
+            .into_iter()
+            .enumerate()
+            .map(|(index, item)| (Self(index as u32), item))
+    }
 }
 
 /// As `{ "$node": index }`, which a trace replaces by the node's name.

@@ -6,7 +6,7 @@ use coopsim_network::{
 };
 use coopsim_radio::{EnergyLedger, NodeId, Outcome, PowerDraw};
 
-use super::delays::{Resolution, SectionDelays};
+use super::delays::{Delays, Resolution};
 use super::tally::{FlowTally, NodeTally, Tally};
 
 /// What has become of packets.
@@ -62,8 +62,8 @@ pub struct Collector {
     energy_before_uj: f64,
     section_mark: Mark,
     nodes: Vec<NodeSection>,
-    flows: Vec<(Packets, SectionDelays)>,
-    delays: SectionDelays,
+    flows: Vec<(Packets, Delays)>,
+    delays: Delays,
     responder_counts: Vec<u64>,
 }
 
@@ -72,7 +72,7 @@ impl Collector {
     pub fn new(network: &Description, layout: Layout, start: Instant, backlog: u64) -> Self {
         let nodes = network.node_count();
         let mark = |ends| Mark { at: start, ends };
-        let flow = |_| (Packets::default(), SectionDelays::new(Resolution::Coarse));
+        let flow = |_| (Packets::default(), Delays::new(Resolution::Coarse));
         Self {
             layout,
             power: network.power,
@@ -93,7 +93,7 @@ impl Collector {
             section_mark: mark(layout.section),
             nodes: vec![NodeSection::default(); nodes],
             flows: network.flows.iter().map(flow).collect(),
-            delays: SectionDelays::new(Resolution::Fine),
+            delays: Delays::new(Resolution::Fine),
             responder_counts: vec![0; nodes],
         }
     }
@@ -123,6 +123,10 @@ impl Collector {
     pub fn finish(mut self) -> Tally {
         self.close_batch();
         self.close_section();
+        self.delays.finish(&mut self.tally.delays);
+        for ((_, delays), flow) in self.flows.iter().zip(&mut self.tally.flows) {
+            delays.finish(&mut flow.delays);
+        }
         for (id, node) in (0..).map(NodeId).zip(&mut self.tally.nodes) {
             let times = self.ledger.times(id, self.now);
             node.transmit_s = times.transmit.as_secs();
@@ -288,9 +292,9 @@ impl Collector {
             let (delivered, settled) = packets.delivered_of_settled();
             tally.bits_per_us.add(packets.bits as f64, time_us);
             tally.deliveries.add(delivered, settled);
-            delays.close(&mut tally.delays);
+            delays.close_section(&mut tally.delays);
         }
-        self.delays.close(&mut self.tally.delays);
+        self.delays.close_section(&mut self.tally.delays);
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use coopsim_engine::Duration;
-use serde::{Deserialize, Deserializer, Serialize, de};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::histogram::Histogram;
 use super::interval::{Intervals, Ratio};
@@ -33,53 +33,59 @@ impl Resolution {
     }
 }
 
-/// The delays of the current section.
-pub(super) struct SectionDelays {
-    histogram_ns: Histogram,
+/// The delays of one replication, as it runs.
+pub(super) struct Delays {
+    section_ns: Histogram,
+    earlier_ns: Histogram,
+    /// Of the current section.
     sum_ps: u128,
+    count: u64,
 }
 
-impl SectionDelays {
+impl Delays {
     pub(super) fn new(resolution: Resolution) -> Self {
-        let histogram_ns = Histogram::keeping(resolution.bits_and_error().0);
-        let sum_ps = 0;
+        let (bits, _) = resolution.bits_and_error();
         Self {
-            histogram_ns,
-            sum_ps,
+            section_ns: Histogram::keeping(bits),
+            earlier_ns: Histogram::keeping(bits),
+            sum_ps: 0,
+            count: 0,
         }
     }
 
+    #[inline]
     pub(super) fn add(&mut self, delay: Duration) {
         self.sum_ps += u128::from(delay.as_picos());
-        self.histogram_ns.add(delay.as_picos() / PICOS_PER_NANO);
+        self.count += 1;
+        self.section_ns.add(delay.as_picos() / PICOS_PER_NANO);
     }
 
-    /// Adds the section to `tally`, and begins the next.
-    pub(super) fn close(&mut self, tally: &mut DelayTally) {
-        let buckets = self.histogram_ns.take();
-        if buckets.is_empty() {
+    /// Adds the section's mean and quantiles to `tally`, and begins the next.
+    pub(super) fn close_section(&mut self, tally: &mut DelayTally) {
+        if self.count == 0 {
             return;
         }
-        let deliveries = buckets.iter().map(|bucket| bucket.count).sum::<u64>() as f64;
+        let deliveries = std::mem::take(&mut self.count) as f64;
         let sum_us = std::mem::take(&mut self.sum_ps) as f64 / 1e6;
         tally.delay_us.add(sum_us, deliveries);
-        let (mut below, mut quantiles) = (
-            0,
-            QUANTILES
-                .iter()
-                .zip(&mut tally.delay_quantiles_us)
-                .peekable(),
-        );
-        for bucket in buckets {
-            below += bucket.count;
-            let is_reached = |(share, _): &(&f64, _)| below as f64 >= *share * deliveries;
-            while let Some((_, sums)) = quantiles.next_if(is_reached) {
-                let highest_us = (bucket.low + bucket.width - 1) as f64 / 1e3;
-                sums.add(highest_us * deliveries, deliveries);
-            }
-            let middle_ns = bucket.low + bucket.width / 2;
-            *tally.delay_counts_ns.entry(middle_ns).or_default() += bucket.count;
+        let ranks = QUANTILES.map(|share| (share * deliveries).ceil() as u64);
+        for (bucket, sums) in self
+            .section_ns
+            .at_ranks(ranks)
+            .iter()
+            .zip(&mut tally.delay_quantiles_us)
+        {
+            let highest_us = (bucket.end - 1) as f64 / 1e3;
+            sums.add(highest_us * deliveries, deliveries);
         }
+        self.section_ns.pour_into(&mut self.earlier_ns);
+    }
+
+    /// Gives `tally` the histogram of all closed sections.
+    pub(super) fn finish(&self, tally: &mut DelayTally) {
+        let buckets = self.earlier_ns.buckets();
+        let middles = buckets.map(|(bucket, count)| (bucket.start.midpoint(bucket.end), count));
+        tally.delay_counts_ns = middles.collect();
     }
 }
 
@@ -89,9 +95,9 @@ pub(super) struct DelayTally {
     pub(super) delay_us: Ratio,
     /// Each section's own quantiles, whose scatter gives the error of the pooled ones.
     pub(super) delay_quantiles_us: [Ratio; QUANTILES.len()],
-    /// Delay, as finely as the histogram divides it, and how often it occurred.
-    #[serde(deserialize_with = "numbered")]
-    pub(super) delay_counts_ns: BTreeMap<u64, u64>,
+    /// Each delay in rising order, as finely as the histogram divides it, and how often it occurred.
+    #[serde(serialize_with = "as_map", deserialize_with = "from_map")]
+    pub(super) delay_counts_ns: Vec<(u64, u64)>,
 }
 
 impl DelayTally {
@@ -104,9 +110,15 @@ impl DelayTally {
         {
             own.merge(other);
         }
-        for (delay, count) in &other.delay_counts_ns {
-            *self.delay_counts_ns.entry(*delay).or_default() += count;
-        }
+        let counts = &mut self.delay_counts_ns;
+        counts.extend_from_slice(&other.delay_counts_ns);
+        // A stable sort merges two sorted runs in one pass.
+        counts.sort_by_key(|&(delay, _)| delay);
+        counts.dedup_by(|later, kept| {
+            let is_repeat = later.0 == kept.0;
+            kept.1 += if is_repeat { later.1 } else { 0 };
+            is_repeat
+        });
     }
 
     /// The estimate of the median, the 95th or the 99th percentile, for an `index` of 0, 1 or 2.
@@ -118,8 +130,8 @@ impl DelayTally {
     ) -> Option<Estimate> {
         let sections = intervals.estimate(self.delay_quantiles_us[index].measure(0.0)?);
         let (rank, mut below) = (QUANTILES[index] * self.delay_us.y, 0);
-        let (&delay_ns, _) = self.delay_counts_ns.iter().find(|(_, count)| {
-            below += **count;
+        let &(delay_ns, _) = self.delay_counts_ns.iter().find(|(_, count)| {
+            below += *count;
             below as f64 >= rank
         })?;
         let mean = delay_ns as f64 / 1e3;
@@ -131,10 +143,16 @@ impl DelayTally {
     }
 }
 
+fn as_map<S: Serializer>(counts: &[(u64, u64)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(counts.iter().copied())
+}
+
 /// Within a flattened struct, serde hands over the keys of a map as text.
-fn numbered<'de, D: Deserializer<'de>>(deserializer: D) -> Result<BTreeMap<u64, u64>, D::Error> {
-    let counts = BTreeMap::<String, u64>::deserialize(deserializer)?.into_iter();
-    counts
-        .map(|(key, count)| Ok((key.parse().map_err(de::Error::custom)?, count)))
-        .collect()
+fn from_map<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<(u64, u64)>, D::Error> {
+    let mut counts = Vec::new();
+    for (delay, count) in BTreeMap::<String, u64>::deserialize(deserializer)? {
+        counts.push((delay.parse().map_err(de::Error::custom)?, count));
+    }
+    counts.sort_unstable();
+    Ok(counts)
 }

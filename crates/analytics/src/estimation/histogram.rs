@@ -3,23 +3,15 @@
 //! A run fills and empties one per flow and section. The `hdrhistogram` crate, whose buckets these
 //! are, takes a sixth of a DCF run's time for that.
 
+use std::ops::Range;
+
 /// The narrowest buckets hold 2⁴ values.
 const FINEST_BITS: u32 = 4;
 
 pub(super) struct Histogram {
     /// How many leading bits of a value its bucket keeps.
     bits: u32,
-    counts: Vec<u64>,
-    /// The buckets that are not empty.
-    used: Vec<usize>,
-}
-
-/// The values from `low` to `low + width − 1` came so many times.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Bucket {
-    pub(super) low: u64,
-    pub(super) width: u64,
-    pub(super) count: u64,
+    counts: Vec<u32>,
 }
 
 impl Histogram {
@@ -27,7 +19,6 @@ impl Histogram {
         Self {
             bits,
             counts: Vec::new(),
-            used: Vec::new(),
         }
     }
 
@@ -40,26 +31,46 @@ impl Histogram {
         if index >= self.counts.len() {
             self.counts.resize(index + 1, 0);
         }
-        if self.counts[index] == 0 {
-            self.used.push(index);
-        }
         self.counts[index] += 1;
     }
 
-    /// Empties it. Returns its buckets, the lowest first.
-    pub(super) fn take(&mut self) -> Vec<Bucket> {
-        self.used.sort_unstable();
-        let bucket = |index: usize| {
-            let dropped = (index >> (self.bits - 1)).saturating_sub(1);
-            let width = 1 << (dropped as u32 + FINEST_BITS);
-            let low = (index - (dropped << (self.bits - 1))) as u64 * width;
-            Bucket {
-                low,
-                width,
-                count: std::mem::take(&mut self.counts[index]),
+    /// The buckets that hold the values of these rising `ranks`, which count from 1.
+    pub(super) fn at_ranks<const N: usize>(&self, ranks: [u64; N]) -> [Range<u64>; N] {
+        let (mut index, mut below) = (0, 0);
+        ranks.map(|rank| {
+            while below < rank {
+                below += u64::from(self.counts[index]);
+                index += 1;
             }
-        };
-        self.used.drain(..).map(bucket).collect()
+            self.bucket(index - 1)
+        })
+    }
+
+    /// Moves all its values into `other`, which keeps as many bits.
+    pub(super) fn pour_into(&mut self, other: &mut Self) {
+        other
+            .counts
+            .resize(other.counts.len().max(self.counts.len()), 0);
+        for (own, other) in self.counts.iter_mut().zip(&mut other.counts) {
+            *other += std::mem::take(own);
+        }
+    }
+
+    /// Each bucket that is not empty, the lowest first, with its count.
+    pub(super) fn buckets(&self) -> impl Iterator<Item = (Range<u64>, u64)> {
+        let used = self
+            .counts
+            .iter()
+            .enumerate()
+            .filter(|(_, count)| **count > 0);
+        used.map(|(index, &count)| (self.bucket(index), count.into()))
+    }
+
+    fn bucket(&self, index: usize) -> Range<u64> {
+        let dropped = (index >> (self.bits - 1)).saturating_sub(1);
+        let width = 1 << (dropped as u32 + FINEST_BITS);
+        let low = (index - (dropped << (self.bits - 1))) as u64 * width;
+        low..low + width
     }
 }
 
@@ -69,16 +80,27 @@ mod tests {
 
     #[test]
     fn a_bucket_holds_its_value_and_is_narrow() {
-        let mut histogram = Histogram::keeping(8);
         let around_powers = (0..62).flat_map(|power| [(1 << power) - 1, 1 << power, 3 << power]);
         for value in around_powers {
+            let mut histogram = Histogram::keeping(8);
             histogram.add(value);
-            histogram.add(value);
-            let [Bucket { low, width, count }] = histogram.take()[..] else {
-                panic!("{value} is not in one bucket");
-            };
-            assert!((low..low + width).contains(&value) && count == 2);
-            assert!(width <= (value / 128).max(16));
+            let [bucket] = histogram.at_ranks([1]);
+            assert!(bucket.contains(&value) && bucket.end - bucket.start <= (value / 128).max(16));
+            assert_eq!(Vec::from_iter(histogram.buckets()), [(bucket, 1)]);
         }
+    }
+
+    #[test]
+    fn ranks_count_repeats_and_pouring_empties() {
+        let [mut part, mut whole] = [8, 8].map(Histogram::keeping);
+        [100, 0, 20, 20]
+            .into_iter()
+            .for_each(|value| part.add(value));
+        part.pour_into(&mut whole);
+        assert_eq!(
+            whole.at_ranks([1, 2, 3, 4]),
+            [0..16, 16..32, 16..32, 96..112]
+        );
+        assert_eq!(part.buckets().count(), 0);
     }
 }

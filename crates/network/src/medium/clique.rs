@@ -1,4 +1,4 @@
-//! A shortcut for nodes that all hear each other perfectly. It more than halves the time of
+//! A shortcut for nodes that all hear each other perfectly. It saves a third of the time of
 //! saturated DCF among ten stations; `tests/shortcuts.rs` holds it equal to the plain path.
 //!
 //! It assumes that frames which overlap start together. Then every node senses the same, and a
@@ -8,7 +8,7 @@
 use coopsim_engine::Instant;
 use coopsim_radio::{Link, NodeId, Outcome, Receiver, Reception, ThresholdReceiver, Transmission};
 
-use super::interface::{Heard, Medium, OnAir};
+use super::interface::{Heard, Medium, OnAir, list_in_order};
 use super::local::Local;
 use crate::access::Access;
 use crate::record::Log;
@@ -37,7 +37,7 @@ impl Clique {
     fn give_up(&mut self) {
         self.has_given_up = true;
         for signal in &self.together {
-            for (node, receiver) in (0..).map(NodeId).zip(&mut self.plain.receivers) {
+            for (node, receiver) in NodeId::each(&mut self.plain.receivers) {
                 if node == signal.from {
                     receiver.sends(signal);
                 } else {
@@ -98,15 +98,10 @@ impl Medium for Clique {
             listens: true,
             snr: Link::PERFECT.mean,
         };
-        for &node in overhearing {
-            if node != frame.signal.from && Some(node) != frame.to {
-                heard.push(hears(node));
-            }
-        }
-        if let Some(addressee) = frame.to {
-            let position = heard.partition_point(|earlier| earlier.node < addressee);
-            heard.insert(position, hears(addressee));
-        }
+        let bystanders = overhearing
+            .iter()
+            .filter(|&&node| node != frame.signal.from);
+        list_in_order(bystanders.copied(), frame.to, heard, hears);
         !is_alone && !heard.is_empty()
     }
 }

@@ -72,6 +72,25 @@ impl Heard {
     }
 }
 
+/// Lists what the rising `bystanders` and the `addressee` hear, in the order of the nodes.
+#[inline]
+pub(super) fn list_in_order(
+    bystanders: impl Iterator<Item = NodeId>,
+    mut addressee: Option<NodeId>,
+    heard: &mut Vec<Heard>,
+    hears: impl Fn(NodeId) -> Heard,
+) {
+    for node in bystanders {
+        if let Some(reached) = addressee.take_if(|addressee| *addressee <= node)
+            && reached != node
+        {
+            heard.push(hears(reached));
+        }
+        heard.push(hears(node));
+    }
+    heard.extend(addressee.map(hears));
+}
+
 /// Turns frames into carrier sense, which it tells `access`, and into receptions.
 pub(crate) trait Medium {
     /// Puts `frame` on the air. Returns the nodes that sense it, unless all do.

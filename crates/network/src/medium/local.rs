@@ -4,11 +4,17 @@ use coopsim_engine::{Duration, Instant, Stream, Streams};
 use coopsim_radio::{Checkpoint, NodeId, Outcome, Receiver, Reception};
 use rand::RngExt;
 
-use super::interface::{Heard, Medium, OnAir};
+use super::interface::{Heard, Medium, OnAir, list_in_order};
 use super::witness::Witness;
 use crate::access::Access;
 use crate::description::Description;
 use crate::record::{Detail, Interference, Log};
+
+/// What a sender makes of its own frame.
+const NOTHING: Reception = Reception {
+    outcome: Outcome::Weak,
+    header: false,
+};
 
 pub(super) struct Local<R> {
     pub(super) receivers: Vec<R>,
@@ -16,8 +22,9 @@ pub(super) struct Local<R> {
     senses_at_once: bool,
     loss_probability: f64,
     losses: Vec<Stream>,
-    /// Room to list who senses a frame.
+    /// Room to list who senses a frame, and what each node made of one.
     sensing: Vec<NodeId>,
+    receptions: Vec<Reception>,
     /// Only a trace has one.
     witness: Option<Witness>,
 }
@@ -38,7 +45,17 @@ impl<R: Receiver> Local<R> {
                 .map(|node| streams.stream("loss", node))
                 .collect(),
             sensing: Vec::new(),
+            receptions: vec![NOTHING; nodes],
             witness: (detail == Detail::Full).then(|| Witness::new(nodes)),
+        }
+    }
+
+    fn lose_at_random(&mut self) {
+        for (reception, losses) in self.receptions.iter_mut().zip(&mut self.losses) {
+            if *reception == Reception::DECODED && losses.random_bool(self.loss_probability) {
+                // Half of such losses take the header too, so that both recoveries are exercised.
+                (reception.outcome, reception.header) = (Outcome::Lost, losses.random());
+            }
         }
     }
 }
@@ -48,7 +65,7 @@ impl<R: Receiver> Medium for Local<R> {
         let (signal, now) = (&frame.signal, frame.signal.start);
         let snr_at = frame.snrs();
         self.sensing.clear();
-        for (node, receiver) in (0..).map(NodeId).zip(&mut self.receivers) {
+        for (node, receiver) in NodeId::each(&mut self.receivers) {
             if node == signal.from {
                 receiver.sends(signal);
             } else if receiver.signal_starts(signal, snr_at(node)) {
@@ -86,7 +103,7 @@ impl<R: Receiver> Medium for Local<R> {
         access: &mut Access,
         log: &mut Log,
     ) {
-        for (node, receiver) in (0..).map(NodeId).zip(&mut self.receivers) {
+        for (node, receiver) in NodeId::each(&mut self.receivers) {
             if node == frame.signal.from {
                 continue;
             }
@@ -105,39 +122,47 @@ impl<R: Receiver> Medium for Local<R> {
         access: &mut Access,
         log: &mut Log,
     ) -> bool {
-        let mut overhearing = overhearing.iter().peekable();
-        let (snr_at, mut collided) = (frame.snrs(), false);
-        for (node, receiver) in (0..).map(NodeId).zip(&mut self.receivers) {
-            let addressed = frame.to == Some(node);
-            let listens = overhearing.next_if_eq(&&node).is_some() || addressed;
-            if node == frame.signal.from {
-                continue;
-            }
-            let snr = snr_at(node);
-            let mut reception = receiver.signal_ends(&frame.signal, snr);
-            if self.loss_probability > 0.0 && reception == Reception::DECODED {
-                reception = lose_at_random(self.loss_probability, &mut self.losses[node.index()]);
-            }
-            let decoded = reception == Reception::DECODED;
-            if reception.header {
-                access.frame_ended(node, frame.signal.end, decoded);
-            }
-            if let Some(reservation) = frame.reservation.filter(|_| decoded && !addressed) {
-                access.reserve(node, reservation);
-            }
-            if reception.outcome == Outcome::Collided {
-                collided |= addressed || (listens && frame.to.is_none());
-            }
-            if addressed || (listens && decoded) || log.detailed {
-                heard.push(Heard {
-                    node,
-                    reception,
-                    addressed,
-                    listens,
-                    snr,
-                });
-            }
+        let (signal, snr_at) = (&frame.signal, frame.snrs());
+        let nodes = NodeId::each(self.receivers.iter_mut().zip(self.receptions.iter_mut()));
+        for (node, (receiver, reception)) in nodes {
+            *reception = if node == signal.from {
+                NOTHING
+            } else {
+                receiver.signal_ends(signal, snr_at(node))
+            };
         }
+        if self.loss_probability > 0.0 {
+            self.lose_at_random();
+        }
+        access.frame_ended(signal.end, &self.receptions, frame.reservation, frame.to);
+
+        let receptions = self.receptions.as_slice();
+        let hears = |node: NodeId, listens| Heard {
+            node,
+            reception: receptions[node.index()],
+            addressed: frame.to == Some(node),
+            listens,
+            snr: snr_at(node),
+        };
+        let outcome_at = |node: &NodeId| receptions[node.index()].outcome;
+        if log.detailed {
+            let listens = |node| frame.to == Some(node) || overhearing.binary_search(&node).is_ok();
+            let others = (0..receptions.len() as u32)
+                .map(NodeId)
+                .filter(|&node| node != signal.from);
+            heard.extend(others.map(|node| hears(node, listens(node))));
+        } else {
+            let decoders = overhearing
+                .iter()
+                .filter(|&node| outcome_at(node) == Outcome::Decoded);
+            list_in_order(decoders.copied(), frame.to, heard, |node| hears(node, true));
+        }
+        let collided = match &frame.to {
+            Some(addressee) => outcome_at(addressee) == Outcome::Collided,
+            None => overhearing
+                .iter()
+                .any(|node| outcome_at(node) == Outcome::Collided),
+        };
         if let Some(witness) = &mut self.witness {
             witness.end(frame.signal.from);
         }
@@ -150,17 +175,5 @@ impl<R: Receiver> Medium for Local<R> {
 
     fn interference(&self, sender: NodeId, node: NodeId) -> Option<Interference> {
         self.witness.as_ref()?.interference(sender, node)
-    }
-}
-
-fn lose_at_random(probability: f64, losses: &mut Stream) -> Reception {
-    if losses.random_bool(probability) {
-        // Half of such losses take the header too, so that both recoveries are exercised.
-        Reception {
-            outcome: Outcome::Lost,
-            header: losses.random(),
-        }
-    } else {
-        Reception::DECODED
     }
 }
