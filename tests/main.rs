@@ -10,6 +10,7 @@ mod dcf;
 mod determinism;
 mod exchanges;
 mod faults;
+mod fire_and_forget;
 mod invariants;
 mod layers;
 mod locality;

@@ -193,6 +193,12 @@ pub(crate) fn point_result(
                 format!("the run hit its cap before {} reached `run.precision`; raise `run.rounds` or `run.duration_s`", metric.name())
             }));
         }
+        if let repeats @ 1.. = summary.repeated_deliveries() {
+            result.warnings.push(format!(
+                "the protocol delivered a packet again {}, and the throughput counts each; see `DuplicateFilter`",
+                words::counted(repeats, "time")
+            ));
+        }
         result.simulated = Some(summary.simulated());
         result.comparison = compare(&summary, &analysis);
         let routes = Network::routes(point.network.clone(), point.seed);

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::rc::Rc;
 
 use coopsim_engine::Duration;
@@ -66,6 +67,10 @@ pub struct Frame {
     pub(crate) begins_exchange: Option<bool>,
     fields: Option<Rc<dyn Fields>>,
 }
+
+// Released as such; the fields are only ever read.
+impl UnwindSafe for Frame {}
+impl RefUnwindSafe for Frame {}
 
 impl Frame {
     /// A frame that carries `packet` to its destination.

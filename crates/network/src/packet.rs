@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::rc::Rc;
 
 use coopsim_engine::{Instant, Streams};
@@ -55,6 +56,9 @@ impl Original {
         bytes
     }
 }
+
+// Packets and frames were released as such. A panic ends their network, and its books with it.
+impl RefUnwindSafe for Original {}
 
 impl PartialEq for Original {
     fn eq(&self, other: &Self) -> bool {

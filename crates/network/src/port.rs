@@ -8,6 +8,7 @@ use coopsim_radio::NodeId;
 use crate::frame::{Content, Frame};
 use crate::frame_kind::FrameKind;
 use crate::medium::OnAir;
+use crate::packet::Packet;
 use crate::random::Random;
 
 /// Names one of a node's timers. Each has at most one deadline.
@@ -69,6 +70,8 @@ pub(crate) struct Port {
     pub(crate) sending: Option<Box<Outgoing>>,
     /// The end of the last frame that it has sent without a delay, or begun.
     pub(crate) sending_until: Instant,
+    /// Packets that have left its queue, but are in a frame that has yet to end.
+    pub(crate) released_early: Vec<Packet>,
     pub(crate) timers: Vec<(Timer, Option<Cause>)>,
     pub(crate) backoff_cause: Option<Cause>,
     pub(crate) has_contended: bool,
@@ -84,11 +87,25 @@ impl Port {
             delay_timer,
             sending: None,
             sending_until: Instant::ZERO,
+            released_early: Vec::new(),
             timers: Vec::new(),
             backoff_cause: None,
             has_contended: false,
             backoff_draws,
             own_streams: Vec::new(),
         }
+    }
+
+    /// Whether `packet` is in a frame of its own that waits or is on the air.
+    #[inline]
+    pub(crate) fn is_sending_payload_of(&self, packet: &Packet) -> bool {
+        let carries = |outgoing: &Option<Box<Outgoing>>| {
+            outgoing.as_ref().is_some_and(|outgoing| {
+                let frame = &outgoing.frame;
+                frame.kind.has_payload()
+                    && [Some(frame.packet_id()), frame.coded_with()].contains(&Some(packet.id()))
+            })
+        };
+        carries(&self.next) || carries(&self.delayed) || carries(&self.sending)
     }
 }

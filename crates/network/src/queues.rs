@@ -95,17 +95,27 @@ impl Queues {
         self.push(node, packet.clone())
     }
 
-    /// Removes the packet at `position` of a queue. It is lost if it has not been delivered, and
-    /// no other queue holds it.
-    pub(crate) fn release(&mut self, node: NodeId, position: usize, now: Instant, log: &mut Log) {
-        let Some(Packet { original, .. }) = self.queues[node.index()].packets.remove(position)
-        else {
-            return;
-        };
+    /// Takes the packet at `position` out of a queue. Follow with [`Queues::let_go`].
+    #[inline]
+    pub(crate) fn take(&mut self, node: NodeId, position: usize) -> Option<Packet> {
+        self.queues[node.index()].packets.remove(position)
+    }
+
+    /// `node` is done with `packet`. It is lost if it has not been delivered, and no other node
+    /// holds it.
+    #[inline]
+    pub(crate) fn let_go(&mut self, node: NodeId, packet: &Packet, now: Instant, log: &mut Log) {
+        let original = &packet.original;
         original.holders.update(|holders| holders - 1);
         if original.holders.get() == 0 {
-            self.drop_packet(node, &original, DropReason::RetryLimit, now, log);
+            self.drop_packet(node, original, DropReason::RetryLimit, now, log);
         }
+    }
+
+    /// Keeps a saturated flow's place in the queue that `packet` has left.
+    #[inline]
+    pub(crate) fn refill(&mut self, node: NodeId, packet: &Packet, now: Instant, log: &mut Log) {
+        let original = &packet.original;
         if original.id.source == node && self.flows[original.flow as usize].load.is_none() {
             self.offer(original.flow, now, log);
         }
@@ -115,7 +125,8 @@ impl Queues {
     /// a failure to do so shows.
     pub(crate) fn deliver(&mut self, packet: &Packet, now: Instant, log: &mut Log) {
         let original = &packet.original;
-        let after_drop = match original.status.replace(Status::Delivered) {
+        let before = original.status.replace(Status::Delivered);
+        let after_drop = match before {
             Status::Underway => {
                 self.underway -= 1;
                 None
@@ -130,6 +141,7 @@ impl Queues {
             size: original.size,
             delay: now.since(original.born),
             after_drop,
+            is_repeat: before == Status::Delivered,
             intact: bytes.is_none_or(|bytes| *bytes == original.bytes()),
         };
         log.push(now, original.destination, delivered);

@@ -193,6 +193,8 @@ pub enum Event {
         delay: Duration,
         /// Who had already dropped it and why, which this undoes.
         after_drop: Option<(NodeId, DropReason)>,
+        /// Whether it had been delivered before. A trace leaves that to its checks.
+        is_repeat: bool,
         /// Whether its bytes are the source's; true when bytes are not carried.
         intact: bool,
     },

@@ -9,6 +9,7 @@ use coopsim_network::{
 use coopsim_radio::{Decoding, Outcome};
 
 use crate::history::{Carrier, NodeHistory};
+use crate::lone_frame::LoneFrame;
 use crate::names::Names;
 use crate::round::TracedRound;
 
@@ -48,6 +49,7 @@ pub struct Checker<'a> {
     known_after: Option<Instant>,
     now: Instant,
     common: Carrier,
+    lone_frame: LoneFrame,
     nodes: Vec<NodeHistory>,
     on_air: HashMap<u64, (Instant, FrameRecord)>,
 }
@@ -74,6 +76,7 @@ impl<'a> Checker<'a> {
             known_after: None,
             now: Instant::ZERO,
             common: Carrier::default(),
+            lone_frame: LoneFrame::new(names.network, None),
             nodes: Vec::new(),
             on_air: HashMap::new(),
         }
@@ -109,6 +112,7 @@ impl<'a> Checker<'a> {
         let known_after = round.start.max(self.begins_at);
         self.known_after = (known_after > Instant::ZERO).then_some(known_after);
         self.common = Carrier::default();
+        self.lone_frame = LoneFrame::new(self.names.network, self.known_after);
         self.nodes.clear();
         self.nodes
             .resize_with(self.names.network.node_count(), NodeHistory::default);
@@ -154,7 +158,7 @@ impl<'a> Checker<'a> {
 
     fn remember(&mut self, record: &Record) {
         let (at, network) = (record.at, self.names.network);
-        // An 802.11 receiver may miss a frame that it could have sensed, and then need not defer.
+        // For an 802.11 receiver, see `LoneFrame`.
         let defers_to_sensed = !matches!(network.reception.decoding, Decoding::Sinr(_));
         let history = &mut self.nodes[record.node.index()];
         match record.event {
@@ -162,11 +166,13 @@ impl<'a> Checker<'a> {
                 if frame.sensed_by_all && defers_to_sensed {
                     self.common.add(at, frame.end);
                 }
+                self.lone_frame.starts(at, frame);
                 history.carrier.add(at, frame.end);
                 (history.sent, history.garbled_at) = (Some((frame.kind, frame.end)), None);
                 self.on_air.insert(frame.id, (at, (**frame).clone()));
             }
             Event::Sensed { end, .. } if defers_to_sensed => history.carrier.add(at, end),
+            Event::Sensed { .. } => self.lone_frame.sensed_by(record.node),
             Event::Offered(packet) => {
                 history.first_offered.get_or_insert(packet.sequence);
             }
@@ -214,7 +220,8 @@ impl<'a> Checker<'a> {
         // Unless the protocol claims more, an answer goes out whatever the medium's state.
         let must_defer = frame.contended || self.claims.never_sends_on_busy_medium;
         let sending_until = history.sent.map(|(_, end)| end);
-        let busy_until = sensed_until.filter(|_| must_defer).max(sending_until);
+        let busy_until = sensed_until.max(self.lone_frame.busy_until(node, at));
+        let busy_until = busy_until.filter(|_| must_defer).max(sending_until);
         if let Some(until) = busy_until.filter(|&until| until > at) {
             let until = Names::micros(until);
             return Err((

@@ -5,6 +5,7 @@
 mod checks;
 mod history;
 mod line;
+mod lone_frame;
 mod names;
 mod reader;
 mod round;

@@ -261,6 +261,7 @@ impl<'a> Line<'a> {
                 delay,
                 after_drop,
                 intact,
+                ..
             } => Self {
                 flow: Some(flow),
                 bytes: Some(size.0),
@@ -366,6 +367,7 @@ impl<'a> Line<'a> {
                         Some((node(by)?, meaning(DROP_REASONS, need!(self.reason))?))
                     }
                 },
+                is_repeat: false,
                 intact: need!(self.intact),
             },
             "dropped" => Event::Dropped {

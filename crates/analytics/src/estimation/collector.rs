@@ -1,8 +1,10 @@
 //! Observes one replication's records.
 
+use std::collections::HashSet;
+
 use coopsim_engine::Instant;
 use coopsim_network::{
-    Description, DropReason, Event, FrameKind, Layout, Metric, Record, Statistic,
+    Description, DropReason, Event, FrameKind, Layout, Metric, PacketId, Record, Statistic,
 };
 use coopsim_radio::{EnergyLedger, NodeId, Outcome, PowerDraw};
 
@@ -45,6 +47,8 @@ struct NodeSection {
     energy_before_uj: f64,
     /// Whether its last frame was an attempt to take the medium, and not an answer.
     is_attempting: bool,
+    /// The sequence number of its first packet since the start.
+    first_offered: Option<u64>,
 }
 
 /// Builds the [`Tally`] of one replication, from a running network or from a trace alike.
@@ -65,6 +69,8 @@ pub struct Collector {
     flows: Vec<(Packets, Delays)>,
     delays: Delays,
     responder_counts: Vec<u64>,
+    /// The packets of the backlog that have been dropped since the start.
+    dropped_backlog: HashSet<PacketId>,
 }
 
 impl Collector {
@@ -95,6 +101,7 @@ impl Collector {
             flows: network.flows.iter().map(flow).collect(),
             delays: Delays::new(Resolution::Fine),
             responder_counts: vec![0; nodes],
+            dropped_backlog: HashSet::new(),
         }
     }
 
@@ -176,13 +183,19 @@ impl Collector {
                     (*sum, *count) = (*sum + value, *count + 1.0);
                 }
             }
-            Event::Offered(_) => self.tally.offered += 1,
+            Event::Offered(packet) => {
+                self.tally.offered += 1;
+                self.nodes[node.index()]
+                    .first_offered
+                    .get_or_insert(packet.sequence);
+            }
             Event::Delivered {
                 packet,
                 flow,
                 size,
                 delay,
                 after_drop,
+                is_repeat,
                 ..
             } => {
                 let (of_flow, flow_delays) = &mut self.flows[flow as usize];
@@ -193,11 +206,26 @@ impl Collector {
                 self.nodes[packet.source.index()].bits += size.bits();
                 self.delays.add(delay);
                 flow_delays.add(delay);
+                self.tally.repeats += u64::from(is_repeat);
                 if let Some((dropper, reason)) = after_drop {
-                    self.count_drops(-1, flow, dropper, reason);
+                    if !self.is_from_before(packet) || self.dropped_backlog.remove(&packet) {
+                        self.count_drops(-1, flow, dropper, reason);
+                    } else {
+                        // It was given up before the start, and so is not in the backlog.
+                        self.tally.offered += 1;
+                    }
                 }
             }
-            Event::Dropped { flow, reason, .. } => self.count_drops(1, flow, node, reason),
+            Event::Dropped {
+                packet,
+                flow,
+                reason,
+            } => {
+                if self.is_from_before(packet) {
+                    self.dropped_backlog.insert(packet);
+                }
+                self.count_drops(1, flow, node, reason);
+            }
             _ => {}
         }
     }
@@ -207,6 +235,12 @@ impl Collector {
         self.ledger.sent(start.node, start.at, end, sensed_by_all);
         self.nodes[start.node.index()].is_attempting = is_attempt;
         self.batch.attempts += u64::from(is_attempt);
+    }
+
+    /// Whether `packet` was offered before the start.
+    fn is_from_before(&self, packet: PacketId) -> bool {
+        let first = self.nodes[packet.source.index()].first_offered;
+        first.is_none_or(|first| packet.sequence < first)
     }
 
     fn count_drops(&mut self, drops: i64, flow: u32, node: NodeId, reason: DropReason) {

@@ -72,6 +72,11 @@ impl<'a> Summary<'a> {
         }
     }
 
+    /// How many deliveries were of a packet that had been delivered before.
+    pub fn repeated_deliveries(&self) -> u64 {
+        self.tally.repeats
+    }
+
     /// Each flow's share, along the `routes` of the first deployment.
     pub fn flows(&self, routes: &Routes) -> Vec<FlowResult> {
         let mut intervals = Intervals::default();

@@ -29,6 +29,9 @@ pub struct Tally {
     #[serde(rename = "active_counts")]
     pub(super) responder_counts: BTreeMap<u32, u64>,
     pub(super) offered: u64,
+    /// Deliveries of a packet that had been delivered before.
+    #[serde(default)]
+    pub(super) repeats: u64,
     pub(super) nodes: Vec<NodeTally>,
     /// Empty in a tally of the first release, which also lacks the nodes' drops.
     #[serde(default)]
@@ -65,6 +68,7 @@ impl Tally {
         self.replications += other.replications;
         self.rounds += other.rounds;
         self.offered += other.offered;
+        self.repeats += other.repeats;
         self.bits_per_us.merge(&other.bits_per_us);
         self.bits_per_uj.merge(&other.bits_per_uj);
         self.direct_outage.merge(&other.direct_outage);

@@ -33,7 +33,7 @@ impl Context<'_> {
     }
 
     /// Removes the first packet from the queue. It counts as dropped unless it has been delivered,
-    /// or another node has queued it.
+    /// or another node has queued it, by the end of any frame with it that this node has handed over.
     pub fn release_packet(&mut self) {
         self.release_at(0);
     }
@@ -88,6 +88,15 @@ impl Context<'_> {
         // For the node that began it, an exchange ends with its packet.
         self.cause = self.cause.filter(|cause| cause.initiator != self.me);
         let (now, state) = (self.now(), &mut *self.state);
-        state.queues.release(self.me, position, now, &mut state.log);
+        let Some(packet) = state.queues.take(self.me, position) else {
+            return;
+        };
+        let port = &mut state.ports[self.me.index()];
+        if port.is_sending_payload_of(&packet) {
+            port.released_early.push(packet.clone());
+        } else {
+            state.queues.let_go(self.me, &packet, now, &mut state.log);
+        }
+        state.queues.refill(self.me, &packet, now, &mut state.log);
     }
 }

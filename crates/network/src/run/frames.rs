@@ -71,6 +71,9 @@ impl Network {
             };
             self.state.log.push(sent.air.signal.end, sender, collision);
         }
+        if !self.state.ports[sender.index()].released_early.is_empty() {
+            self.let_go_of_sent_packets(sender);
+        }
         let own_cause = if sent.begins_exchange {
             None
         } else {
@@ -112,6 +115,19 @@ impl Network {
             }
         }
         arrived
+    }
+
+    #[cold]
+    fn let_go_of_sent_packets(&mut self, sender: NodeId) {
+        let (now, state) = (self.now(), &mut self.state);
+        let port = &mut state.ports[sender.index()];
+        for packet in std::mem::take(&mut port.released_early) {
+            if port.is_sending_payload_of(&packet) {
+                port.released_early.push(packet);
+            } else {
+                state.queues.let_go(sender, &packet, now, &mut state.log);
+            }
+        }
     }
 
     pub(super) fn start_delayed_frame(&mut self, node: NodeId) {
