@@ -160,7 +160,7 @@ proptest! {
 
     #[test]
     fn extreme_values_give_an_error_or_finite_results(
-        name in select(&["nccarq", "standard-rules", "dcf", "placed", "fading", "poisson"][..]),
+        name in select(&["nccarq", "standard-rules", "dcf", "placed", "fading", "poisson", "chain"][..]),
         assignments in prop::collection::vec(select(extremes(&coopsim_scenario::schema(&Default::default()), "")), 1..5),
     ) {
         let short = json!({ "sweep": null, "report": null, "run": { "rounds": 30, "duration_s": null, "warmup_rounds": 0 } });

@@ -108,24 +108,6 @@ impl SinrReceiver {
         }
     }
 
-    /// Works out how long the signals that began by `noticed` keep the total above its limit.
-    fn detect_energy(&mut self, noticed: Instant) {
-        let power_until = |end: Instant| {
-            self.signals
-                .total(|signal| signal.start <= noticed && signal.end >= end)
-        };
-        if power_until(noticed) < self.energy_detection {
-            return;
-        }
-        let mut until = self.energy_until;
-        for signal in &self.signals.0 {
-            if signal.end > until && power_until(signal.end) >= self.energy_detection {
-                until = signal.end;
-            }
-        }
-        self.energy_until = until;
-    }
-
     fn end_header(&mut self, frame: &Transmission, now: Instant) -> bool {
         self.count_bits(now);
         let Some(lock) = self.lock.take() else {
@@ -178,7 +160,9 @@ impl Receiver for SinrReceiver {
         match which {
             Checkpoint::Detection => {
                 self.try_to_lock(frame, now);
-                self.detect_energy(frame.start);
+                if let Some(until) = self.signals.above_until(self.energy_detection, frame.start) {
+                    self.energy_until = self.energy_until.max(until);
+                }
                 false
             }
             Checkpoint::Header => self.is_locked_on(frame) && self.end_header(frame, now),

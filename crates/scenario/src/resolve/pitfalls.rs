@@ -107,8 +107,11 @@ fn flows_out_of_reach(network: &Arc<Description>) -> Vec<String> {
         ));
     }
     if warnings.len() > MOST_NAMED_FLOWS + 1 {
-        let more = warnings.split_off(MOST_NAMED_FLOWS).len();
-        warnings.push(format!("{more} more flows cannot reach their destinations"));
+        let all = warnings.len();
+        warnings.truncate(MOST_NAMED_FLOWS);
+        warnings.push(format!(
+            "{all} flows in all cannot reach their destinations"
+        ));
     }
     warnings
 }
