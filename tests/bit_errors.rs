@@ -56,9 +56,11 @@ fn only_overlapped_bits_see_an_interferer_and_their_loss_is_a_collision() {
         "reception": { "nakagami_m": 100 }, "phy": { "preset": "802.11a" }, "mac": { "max_attempts": 1 },
         "traffic": { "flows": [{ "from": "S1", "to": "S2" }, { "from": "S3", "to": "S4" }], "arrivals": "poisson", "packets_per_s": 400 },
     }));
+    // From a separate Monte Carlo of the overlaps alone: 12,224 bits, against S3's data and S4's
+    // ACKs, which fade too. The payload alone against steady interferers would give 4.4%.
     let delivered = point.flows[0].estimate(Metric::DeliveryRatio).unwrap();
     assert!(
-        is_consistent(delivered, 1.0 - 0.043, 0.0005, 1),
+        is_consistent(delivered, 1.0 - 0.0465, 0.0005, 1),
         "{delivered:?}"
     );
     assert!(mean(&point, Metric::DirectOutage) < 0.001);
