@@ -10,7 +10,9 @@ use coopsim_report::words::counted;
 pub(crate) fn cut_off_flows(network: &Arc<Description>, routes: &Routes) -> Option<String> {
     let broken = |flow| Some((flow, routes.broken_hop(flow)?));
     let mut cut_off: Vec<_> = (0..network.flows.len()).filter_map(broken).collect();
-    cut_off.first()?;
+    if cut_off.is_empty() {
+        return None;
+    }
     let by_mean_links = Routes::new(network.clone(), None);
     cut_off.retain(|&(flow, _)| by_mean_links.broken_hop(flow).is_none());
     let &(index, (hop, snr)) = cut_off.first()?;

@@ -195,6 +195,12 @@ impl Frame {
         }
     }
 
+    /// Whether it carries, codes or is about `packet`.
+    #[inline]
+    pub(crate) fn concerns(&self, packet: PacketId) -> bool {
+        self.packet_id() == packet || self.coded_with() == Some(packet)
+    }
+
     #[inline]
     pub(crate) fn payload_size(&self) -> Bytes {
         match &self.content {

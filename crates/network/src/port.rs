@@ -102,8 +102,7 @@ impl Port {
         let carries = |outgoing: &Option<Box<Outgoing>>| {
             outgoing.as_ref().is_some_and(|outgoing| {
                 let frame = &outgoing.frame;
-                frame.kind.has_payload()
-                    && [Some(frame.packet_id()), frame.coded_with()].contains(&Some(packet.id()))
+                frame.kind.has_payload() && frame.concerns(packet.id())
             })
         };
         carries(&self.next) || carries(&self.delayed) || carries(&self.sending)

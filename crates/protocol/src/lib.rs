@@ -3,6 +3,8 @@
 //!
 //! A part of the `coopsim` crate, which re-exports the items that are stable.
 
+#[cfg(test)]
+mod bench_steps;
 mod builtin;
 mod dcf;
 mod nccarq;

@@ -8,6 +8,7 @@ use svg::{Document, Node};
 
 use crate::csv;
 use crate::palette::{BLACK, BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION};
+use crate::selection::stops;
 use crate::words::{self, counted, cut, plain};
 
 type Pixel = (f64, f64);
@@ -225,14 +226,6 @@ fn keyed_flows(point: &PointResult) -> &[FlowResult] {
         flows if (2..=ROUTE_COLOURS.len()).contains(&flows) => &point.flows,
         _ => &[],
     }
-}
-
-fn stops(flow: &FlowResult) -> Vec<&String> {
-    [&flow.from]
-        .into_iter()
-        .chain(&flow.via)
-        .chain([&flow.to])
-        .collect()
 }
 
 /// Flows of different colours that share a hop run side by side.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use coopsim_analytics::{PointResult, Results};
+use coopsim_analytics::{FlowResult, PointResult, Results};
 use coopsim_network::Metric;
 
 /// `usual`, and then the metrics of the protocols' own that any of `points` has.
@@ -44,4 +44,14 @@ pub(crate) fn flow_names(point: &PointResult) -> Vec<String> {
         names.push(name);
     }
     names
+}
+
+/// The nodes that `flow` passes, with both its ends.
+pub(crate) fn stops(flow: &FlowResult) -> Vec<&str> {
+    [&flow.from]
+        .into_iter()
+        .chain(&flow.via)
+        .chain([&flow.to])
+        .map(String::as_str)
+        .collect()
 }

@@ -134,7 +134,7 @@ impl Collector {
         for ((_, delays), flow) in self.flows.iter().zip(&mut self.tally.flows) {
             delays.finish(&mut flow.delays);
         }
-        for (id, node) in (0..).map(NodeId).zip(&mut self.tally.nodes) {
+        for (id, node) in NodeId::each(&mut self.tally.nodes) {
             let times = self.ledger.times(id, self.now);
             node.transmit_s = times.transmit.as_secs();
             node.receive_s = times.receive.as_secs();

@@ -121,7 +121,7 @@ impl<'a> Summary<'a> {
             Topology::Placed(placement) => placement.positions[id.index()],
             Topology::Row { .. } | Topology::Connected { .. } => None,
         };
-        let nodes = (0..).map(NodeId).zip(&self.tally.nodes).zip(throughputs);
+        let nodes = NodeId::each(&self.tally.nodes).zip(throughputs);
         nodes
             .map(|((id, node), throughput_mbps)| NodeResult {
                 name: self.network.name(id).into(),

@@ -8,23 +8,9 @@ use crate::frame_kind::FrameKind;
 use crate::names::is_plain_name;
 
 impl Context<'_> {
-    /// Whether `frame` can be sent. If not, the run stops.
+    /// Why `frame` cannot be sent, if it cannot.
     #[inline]
-    pub(super) fn admits(&mut self, call: &'static str, frame: &Frame) -> bool {
-        let named = frame.to.unwrap_or(self.me).max(frame.packet_id().source);
-        let is_usual = named.index() < self.node_count()
-            && frame.to != Some(self.me)
-            && frame.kind.index().is_some()
-            && frame.rate.is_none();
-        is_usual
-            || self
-                .check(frame)
-                .map_err(|reason| self.refuse(call, reason))
-                .is_ok()
-    }
-
-    #[inline(never)]
-    fn check(&self, frame: &Frame) -> Result<(), String> {
+    pub(super) fn check(&self, frame: &Frame) -> Result<(), String> {
         let nodes = self.node_count();
         let named = frame.to.unwrap_or(self.me).max(frame.packet_id().source);
         if named.index() >= nodes {

@@ -123,7 +123,8 @@ impl Context<'_> {
         outgoing.frame = frame;
         let Outgoing { frame, air, .. } = &mut *outgoing;
         frame.from = self.me;
-        if !self.admits(call, frame) {
+        if let Err(reason) = self.check(frame) {
+            self.refuse(call, reason);
             return None;
         }
         let Shape {
@@ -197,8 +198,6 @@ impl Context<'_> {
         if !self.has_access {
             return self.cause.is_none() && !self.port().has_contended;
         }
-        let own = self.packet().map(|packet| packet.id());
-        self.cause.is_none()
-            || own.is_some() && [Some(frame.packet_id()), frame.coded_with()].contains(&own)
+        self.cause.is_none() || self.packet().is_some_and(|own| frame.concerns(own.id()))
     }
 }

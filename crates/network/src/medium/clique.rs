@@ -16,18 +16,16 @@ use crate::record::Log;
 pub(super) struct Clique {
     plain: Local<ThresholdReceiver>,
     has_given_up: bool,
-    nodes: u32,
     /// The frames that last found the medium idle, and when the longest of them ends.
     together: Vec<Transmission>,
     busy_until: Instant,
 }
 
 impl Clique {
-    pub(super) fn new(plain: Local<ThresholdReceiver>, nodes: usize) -> Self {
+    pub(super) fn new(plain: Local<ThresholdReceiver>) -> Self {
         Self {
             plain,
             has_given_up: false,
-            nodes: nodes as u32,
             together: Vec::new(),
             busy_until: Instant::ZERO,
         }
@@ -64,7 +62,7 @@ impl Medium for Clique {
         self.busy_until = self.busy_until.max(frame.signal.end);
         access.set_common_carrier(now, frame.signal.end, log);
         if access.awaits_confirmation(now) {
-            for node in (0..self.nodes).map(NodeId) {
+            for (node, _) in NodeId::each(&self.plain.receivers) {
                 access.confirm_reservation(node, now, log);
             }
         }

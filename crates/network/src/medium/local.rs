@@ -11,10 +11,7 @@ use crate::description::Description;
 use crate::record::{Detail, Interference, Log};
 
 /// What a sender makes of its own frame.
-const NOTHING: Reception = Reception {
-    outcome: Outcome::Weak,
-    header: false,
-};
+const NOTHING: Reception = Reception::missed(Outcome::Weak);
 
 pub(super) struct Local<R> {
     pub(super) receivers: Vec<R>,

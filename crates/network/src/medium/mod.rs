@@ -32,7 +32,7 @@ pub(crate) fn of(network: &Description, detail: Detail, streams: Streams) -> Box
             let receivers = nodes.map(|_| ThresholdReceiver::new(model, phy.header));
             let plain = Local::new(network, receivers.collect(), detail, streams);
             if network.has_perfect_links() && detail == Detail::Metrics {
-                Box::new(Clique::new(plain, network.node_count()))
+                Box::new(Clique::new(plain))
             } else {
                 Box::new(plain)
             }

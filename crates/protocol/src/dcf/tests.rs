@@ -9,19 +9,16 @@ use std::sync::Arc;
 
 use coopsim_network::FrameKind::{Ack, Data};
 use coopsim_network::{
-    Bench, Bytes, Description, Duration, Family, Flow, Frame, FrameKind, Load, MegabitsPerSecond,
-    NodeId, PacketId, Poisson,
+    Bench, Bytes, Description, Family, Flow, Frame, FrameKind, Load, MegabitsPerSecond, NodeId,
+    PacketId, Poisson,
 };
 
 use super::Station;
+use crate::bench_steps::{assert_silent, hear_after, micros, sends_at};
 
 const ME: NodeId = NodeId(0);
 const PEER: NodeId = NodeId(1);
 const OTHER: NodeId = NodeId(2);
-
-fn micros(micros: u32) -> Duration {
-    Duration::from_micros(micros.into())
-}
 
 /// Saturated flows of 500 bytes with the header.
 fn network(flows: &[(NodeId, NodeId)]) -> Description {
@@ -64,11 +61,6 @@ fn data_from(bench: &mut Bench, source: NodeId) -> Frame {
     Frame::carrying(Data, bench.packet_from(source).unwrap())
 }
 
-fn hear_after(bench: &mut Bench, gap: u32, from: NodeId, frame: Frame) {
-    bench.advance(micros(gap)).unwrap();
-    bench.hear(from, frame).unwrap();
-}
-
 /// The addressee of `frame` answers it with one of `kind`, after SIFS.
 fn answer(bench: &mut Bench, frame: &Frame, kind: FrameKind) {
     let answer = Frame::control(kind, ME, frame.packet_id());
@@ -84,20 +76,4 @@ fn sends(bench: &mut Bench, kind: FrameKind) -> Frame {
     let frame = bench.next_sent().unwrap().expect("it sends nothing").frame;
     assert_eq!(frame.kind, kind);
     frame
-}
-
-#[track_caller]
-fn sends_at(bench: &mut Bench, kind: FrameKind, start: u32) -> Frame {
-    let sent = bench.next_sent().unwrap().expect("it sends nothing");
-    assert_eq!(
-        (sent.frame.kind, sent.start.elapsed().as_micros()),
-        (kind, start.into())
-    );
-    sent.frame
-}
-
-#[track_caller]
-fn assert_silent(bench: &mut Bench) {
-    let sent = bench.next_sent().unwrap();
-    assert!(sent.is_none(), "{sent:?}");
 }

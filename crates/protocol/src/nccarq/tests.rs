@@ -7,20 +7,17 @@ mod standard_end;
 
 use coopsim_network::FrameKind::{Ack, Coded, Data, Forward, Piggyback, Rfc};
 use coopsim_network::{
-    Bench, Bytes, Description, Duration, Family, Flow, Frame, FrameKind, MegabitsPerSecond, NodeId,
-    Packet, PacketId, Protocol, Role, Rules, Signal,
+    Bench, Bytes, Description, Family, Flow, Frame, FrameKind, MegabitsPerSecond, NodeId, Packet,
+    PacketId, Protocol, Role, Rules, Signal,
 };
 
 use crate::Builtin::{self, Arq, Carq, Nccarq};
+use crate::bench_steps::{assert_silent, hear_after, micros, sends_at};
 
 const A: NodeId = NodeId::A;
 const B: NodeId = NodeId::B;
 const R1: NodeId = NodeId(2);
 const R2: NodeId = NodeId(3);
-
-fn micros(micros: u32) -> Duration {
-    Duration::from_micros(micros.into())
-}
 
 /// Two relays, and a saturated flow each way.
 fn network(rules: Rules) -> Description {
@@ -66,30 +63,9 @@ fn rfc_before_piggyback(packet: &Packet) -> Frame {
     rfc(packet).followed(true).reserving(micros(600))
 }
 
-fn hear_after(bench: &mut Bench, gap: u32, from: NodeId, frame: Frame) {
-    bench.advance(micros(gap)).unwrap();
-    bench.hear(from, frame).unwrap();
-}
-
 /// B makes out only the header of a new packet from A, which is returned.
 fn miss_a(bench: &mut Bench) -> Packet {
     let a = bench.packet_from(A).unwrap();
     bench.hear_garbled(A, carrying(Data, &a)).unwrap();
     a
-}
-
-#[track_caller]
-fn sends_at(bench: &mut Bench, kind: FrameKind, start: u32) -> Frame {
-    let sent = bench.next_sent().unwrap().expect("it sends nothing");
-    assert_eq!(
-        (sent.frame.kind, sent.start.elapsed().as_micros()),
-        (kind, start.into())
-    );
-    sent.frame
-}
-
-#[track_caller]
-fn assert_silent(bench: &mut Bench) {
-    let sent = bench.next_sent().unwrap();
-    assert!(sent.is_none(), "{sent:?}");
 }

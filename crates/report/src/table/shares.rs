@@ -4,6 +4,7 @@ use coopsim_analytics::{FlowResult, PointResult};
 use coopsim_network::Metric;
 
 use super::grid::{MOST_DETAIL_ROWS, grid};
+use crate::selection::stops;
 use crate::words::{self, counted, cut, grouped, plain};
 
 /// Of more flows or nodes than fit, so many of the worst are listed.
@@ -35,8 +36,7 @@ pub(super) fn flows(point: &PointResult) -> Option<String> {
         remark += "\nAutomatic routes differ between deployments; those of the first are shown.";
     }
     let row = |flow: &&FlowResult| {
-        let stops = [&flow.from].into_iter().chain(&flow.via).chain([&flow.to]);
-        let route = stops.map(String::as_str).collect::<Vec<_>>().join(" → ");
+        let route = stops(flow).join(" → ");
         let estimates = FLOW_METRICS.map(|metric| words::estimate(flow.estimate(metric)));
         [vec![cut(&plain(&route), 48)], estimates.concat()].concat()
     };
