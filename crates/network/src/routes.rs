@@ -156,7 +156,7 @@ impl Routes {
                 return next_hops;
             };
             let hop = open.remove(nearest);
-            if hop != destination && !nodes[hop.index()].forwards {
+            if hop != destination && !nodes[hop.index()].forwards() {
                 continue;
             }
             for &node in &open {

@@ -79,6 +79,7 @@ pub(crate) struct State {
     pub(crate) access: Access,
     pub(crate) queues: Queues,
     pub(crate) routes: Routes,
+    pub(crate) helpers: Vec<NodeId>,
     pub(crate) shapes: Shapes,
     pub(crate) ports: Vec<Port>,
     pub(crate) log: Log,
@@ -114,6 +115,7 @@ impl State {
             queues: Queues::new(&network),
             routes: Routes::new(network.clone(), channel.constant_links()),
             channel,
+            helpers: network.helpers(),
             shapes: Shapes::new(&network),
             ports,
             log: Log {

@@ -47,6 +47,11 @@ impl Context<'_> {
         self.state.ports.len()
     }
 
+    /// Whether the scenario lets the node help with others' exchanges: its `relay` key.
+    pub fn may_help(&self) -> bool {
+        self.state.helpers.binary_search(&self.me).is_ok()
+    }
+
     /// The scenario's `mac` section.
     pub fn mac(&self) -> &Mac {
         &self.state.network.mac

@@ -42,18 +42,24 @@ pub struct NodeDescription {
     pub role: Role,
     /// `None` for that of the [`Phy`].
     pub data_rate: Option<DataRate>,
-    /// Whether an automatic route may pass through it.
-    pub forwards: bool,
+    /// Whether it may serve others. If unsaid, routes may pass through it, and it helps with
+    /// others' exchanges unless it is an end of a flow.
+    pub relay: Option<bool>,
 }
 
 impl NodeDescription {
+    /// Whether a route may pass through it.
+    pub fn forwards(&self) -> bool {
+        self.relay != Some(false)
+    }
+
     /// The first `count` nodes of `family`, under their usual names.
     pub fn of_family(family: Family, count: usize) -> Vec<Self> {
         let node = |id| Self {
             name: family.node_name(id),
             role: family.role(id),
             data_rate: None,
-            forwards: true,
+            relay: None,
         };
         (0..count as u32).map(NodeId).map(node).collect()
     }
@@ -142,6 +148,18 @@ impl Description {
         let name = name.trim().to_lowercase();
         let is_it = |node: &NodeDescription| node.name.to_lowercase() == name;
         Some(NodeId(self.nodes.iter().position(is_it)? as u32))
+    }
+
+    /// The nodes that may help with others' exchanges, in rising order.
+    pub fn helpers(&self) -> Vec<NodeId> {
+        let mut is_end = vec![false; self.nodes.len()];
+        for flow in &self.flows {
+            is_end[flow.from.index()] = true;
+            is_end[flow.to.index()] = true;
+        }
+        let helpers = NodeId::each(&self.nodes)
+            .filter(|(id, node)| node.relay.unwrap_or(!is_end[id.index()]));
+        helpers.map(|(id, _)| id).collect()
     }
 
     /// The mean and the deviation of the SNR from one node to another, if both exist.

@@ -30,7 +30,7 @@ pub(super) fn named(settings: &mut Settings) -> Result<Vec<Site>, Problem> {
         name,
         role: Role::Station,
         data_rate: None,
-        forwards: true,
+        relay: None,
     };
     let mut sites = Vec::new();
     for listed in settings.nodes.given().unwrap_or_default() {
@@ -41,7 +41,7 @@ pub(super) fn named(settings: &mut Settings) -> Result<Vec<Site>, Problem> {
         sites.push(Site {
             node: NodeDescription {
                 data_rate: listed.data_rate_mbps.map(phy::data_rate),
-                forwards: listed.relay.unwrap_or(true),
+                relay: listed.relay,
                 ..station(listed.name.trim().into())
             },
             position: listed.position_m.map(position),

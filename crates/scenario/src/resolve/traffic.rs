@@ -197,7 +197,7 @@ impl Flows<'_> {
                 )
                 .help("list only the nodes between the two ends, each once"));
             }
-            if !self.directory.nodes[node.index()].forwards {
+            if !self.directory.nodes[node.index()].forwards() {
                 let name = self.directory.name(node);
                 return Err(Problem::at(
                     at,
