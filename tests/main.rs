@@ -30,3 +30,4 @@ mod support;
 mod traces;
 mod validation;
 mod wireshark;
+mod wrapped;

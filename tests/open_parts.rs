@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::support::*;
+use crate::wrapped;
 
 fn try_run(protocols: &Protocols, scenario: Value) -> Result<Vec<PointResult>, String> {
     let loader = Loader::default().protocols(protocols.clone());
@@ -18,29 +19,9 @@ fn try_run(protocols: &Protocols, scenario: Value) -> Result<Vec<PointResult>, S
         .points)
 }
 
-/// A built-in protocol under another name, as a user would wrap it.
-#[derive(Serialize, Deserialize)]
-struct Wrapped<const WHICH: usize>;
-
-const BUILTINS: [Builtin; 4] = [Builtin::Nccarq, Builtin::Carq, Builtin::Arq, Builtin::Dcf];
-
-impl<const WHICH: usize> Protocol for Wrapped<WHICH> {
-    fn family(&self) -> Family {
-        BUILTINS[WHICH].family()
-    }
-
-    fn node(&self, role: Role, rules: Rules) -> Box<dyn Node> {
-        BUILTINS[WHICH].node(role, rules)
-    }
-}
-
 #[test]
 fn built_in_nodes_give_the_same_results_from_outside() {
-    let protocols = Protocols::default()
-        .with::<Wrapped<0>>("my_nccarq")
-        .with::<Wrapped<1>>("my_carq")
-        .with::<Wrapped<2>>("my_arq")
-        .with::<Wrapped<3>>("my_dcf");
+    let protocols = wrapped::protocols();
     for name in ["nccarq", "carq", "arq", "dcf"] {
         for rules in ["ideal", "standard"]
             .into_iter()

@@ -3,6 +3,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use coopsim::Loader;
 use coopsim::engine::{Stream, Streams};
 use coopsim::protocol::{
     Context, Decibels, Duration, Family, Frame, FrameKind, Node, NodeId, PacketId, Protocol, Role,
@@ -14,6 +15,7 @@ use rand::RngExt;
 use serde_json::json;
 
 use crate::support::*;
+use crate::wrapped;
 
 const NODES: u32 = 11;
 
@@ -148,5 +150,41 @@ proptest! {
         prop_assert!(run.len() > 100);
         prop_assert_eq!(run.iter().zip(&trace).find(|(run, trace)| run != trace), None);
         prop_assert_eq!(run.len(), trace.len());
+    }
+
+    /// A protocol under another name goes node by node and event by event.
+    #[test]
+    fn the_papers_rounds_equal_those_of_the_protocols_themselves(
+        protocol in prop::sample::select(vec!["nccarq", "nccarq", "carq", "arq"]),
+        (seed, relays, direct_snr_db, sigma_db) in (0..1000, 0..12_u32, 5..20, 0..8),
+        (payload, b_payload, window, coding_us) in (1..2000, 1..2000, 1..40, 0..30),
+        (sifs_us, difs_us, warmup_rounds) in (0..20, 0..60, 0..3),
+        shadowing in 0..4_usize,
+        is_placed: bool,
+    ) {
+        let channel = [
+            json!({}),
+            json!({ "time_correlation": 0.7 }),
+            json!({ "shadowing": "fixed" }),
+            json!({ "shadowing": "timed", "coherence_time_ms": 1 }),
+        ];
+        let mut scenario = json!({
+            "channel": changed(channel[shadowing].clone(), json!({ "sigma_db": sigma_db })),
+            "traffic": { "payload_bytes": payload, "b_payload_bytes": b_payload },
+            "mac": { "min_window_slots": window, "coding_us": coding_us, "sifs_us": sifs_us, "difs_us": difs_us },
+            "run": { "rounds": 300, "seed": seed, "warmup_rounds": warmup_rounds },
+        });
+        let relays_m: Vec<_> = (0..relays).map(|relay| [40 + 3 * relay, 5 * relay]).collect();
+        scenario = changed(scenario, match is_placed {
+            true => json!({ "placement": { "a_m": [0, 0], "b_m": [50 + 3 * direct_snr_db, 0], "relays_m": relays_m } }),
+            false => json!({ "relays": relays, "channel": { "direct_snr_db": direct_snr_db, "correlation": 0.5 } }),
+        });
+        let [shortcut, plain] = [protocol.into(), format!("my_{protocol}")].map(|name: String| {
+            let scenario = changed(scenario.clone(), json!({ "protocol": name })).to_string();
+            let loader = Loader::default().protocols(wrapped::protocols());
+            let point = coopsim::simulate(&loader.text("s.json", &scenario).unwrap()).unwrap().points.remove(0);
+            (point.simulated, point.run, point.nodes, point.flows)
+        });
+        prop_assert_eq!(shortcut, plain);
     }
 }

@@ -3,12 +3,13 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use coopsim_analytics::{Collector, Tally};
-use coopsim_network::{Detail, Family, Network, NetworkError, Protocol};
+use coopsim_network::{Detail, Family, Instant, Network, NetworkError, Protocol, Round, Seeds};
 use coopsim_protocol::Builtin;
 use coopsim_report::words;
 use coopsim_scenario::Point;
 
 use crate::error::Error;
+use crate::paper_rounds::PaperRounds;
 
 /// The network of `replication`, at time zero.
 pub fn network(point: &Point, replication: u64, detail: Detail) -> Network {
@@ -25,13 +26,46 @@ pub fn network(point: &Point, replication: u64, detail: Detail) -> Network {
         description.clone(),
         nodes.collect(),
         protocol.referee().or_else(usual),
-        [
-            point.seed,
-            replication,
-            point.layout.deployment_of(replication),
-        ],
+        seeds(point, replication),
         detail,
     )
+}
+
+fn seeds(point: &Point, replication: u64) -> Seeds {
+    Seeds {
+        seed: point.seed,
+        replication,
+        deployment: point.layout.deployment_of(replication),
+    }
+}
+
+/// What yields a replication's rounds.
+enum Rounds {
+    Plain(Box<Network>),
+    Shortcut(Box<PaperRounds>),
+}
+
+impl Rounds {
+    fn of(point: &Point, replication: u64, detail: Detail) -> Self {
+        match PaperRounds::of(point, seeds(point, replication), detail) {
+            Some(shortcut) => Self::Shortcut(Box::new(shortcut)),
+            None => Self::Plain(Box::new(network(point, replication, detail))),
+        }
+    }
+
+    fn next(&mut self) -> Result<Round<'_>, NetworkError> {
+        match self {
+            Self::Plain(network) => network.next_round(),
+            Self::Shortcut(shortcut) => shortcut.next_round(),
+        }
+    }
+
+    fn undelivered_packets(&self) -> u64 {
+        match self {
+            Self::Plain(network) => network.undelivered_packets(),
+            Self::Shortcut(shortcut) => shortcut.undelivered_packets(),
+        }
+    }
 }
 
 /// Simulates `replication` of the point at `index`, unless it is `abandoned` meanwhile.
@@ -50,22 +84,18 @@ pub(crate) fn simulate(
     } else {
         Detail::Metrics
     };
-    let mut network = network(point, replication, detail);
+    let (mut rounds, mut start) = (Rounds::of(point, replication, detail), Instant::ZERO);
     for _ in 0..point.layout.warmup_rounds {
-        network
-            .next_round()
-            .map_err(|error| failure(point, error))?;
+        start = rounds.next().map_err(|error| failure(point, error))?.end;
     }
-    let (start, backlog) = (network.now(), network.undelivered_packets());
+    let backlog = rounds.undelivered_packets();
     let mut collector = Collector::new(&point.network, point.layout, start, backlog);
     let length = point.layout.length_of(replication);
     while collector.progress() < length {
         if abandoned.load(Ordering::Relaxed) {
             return Ok(None);
         }
-        let round = network
-            .next_round()
-            .map_err(|error| failure(point, error))?;
+        let round = rounds.next().map_err(|error| failure(point, error))?;
         collector.observe(round.records, round.end);
     }
     Ok(Some(collector.finish()))

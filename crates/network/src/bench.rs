@@ -16,6 +16,7 @@ use crate::random::Random;
 use crate::record::{Detail, Event, Record};
 use crate::released::Signal;
 use crate::run::Network;
+use crate::seeds::Seeds;
 
 /// The bench's receiver makes out headers this far below the threshold.
 const HEADER_MARGIN: Decibels = Decibels(6.0);
@@ -90,7 +91,8 @@ impl Bench {
         }
         let mut nodes: Vec<Box<dyn Node>> = (0..count).map(|_| Box::new(Silent) as _).collect();
         nodes[me.index()] = node;
-        let network = Network::new(Arc::new(network), nodes, None, [1, 0, 0], Detail::Full);
+        let seeds = Seeds::first_of(1);
+        let network = Network::new(Arc::new(network), nodes, None, seeds, Detail::Full);
         let seen = 0;
         Ok(Self { network, me, seen })
     }
@@ -190,7 +192,7 @@ impl Bench {
         }
         self.advance(Duration::ZERO)?;
         let frame = frame.beginning_exchange(false);
-        self.network.state.scripted.links = vec![(from, self.me, LinkOutcome::Snr(snr))];
+        (self.network.state).fix_links(&[(from, self.me, LinkOutcome::Snr(snr))]);
         Ok(self
             .network
             .tell(from, None, |_, context| context.send(frame)))

@@ -27,6 +27,7 @@ mod referee;
 mod released;
 mod routes;
 mod run;
+mod seeds;
 mod shapes;
 mod state;
 mod trace_rules;
@@ -52,6 +53,7 @@ pub use referee::{FrameEnd, Overview, Referee};
 pub use released::{Family, Role, Signal};
 pub use routes::Routes;
 pub use run::{Network, Round};
+pub use seeds::Seeds;
 pub use trace_rules::{Cue, TraceRules};
 
 // So that a protocol needs this crate alone.

@@ -97,10 +97,10 @@ pub enum Event {
         end: Instant,
         /// Whether it tries to take the medium, and is no answer.
         is_attempt: bool,
-        /// If not, an [`Event::Sensed`] follows for each node that senses it.
-        sensed_by_all: bool,
+        /// The nodes that sense it, unless all do.
+        sensed_by: Option<Box<[NodeId]>>,
     },
-    /// The node senses a frame that begins now and that not all nodes sense.
+    /// The node senses a frame that begins now and that not all nodes sense. *Detail.*
     Sensed {
         /// The frame's id.
         frame: u64,

@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use coopsim_engine::{Instant, Phase, Scheduler, Streams};
-use coopsim_radio::{Channel, Checkpoint, NodeId, Shadowing};
+use coopsim_radio::{Channel, Checkpoint, NodeId};
 
 use crate::access::Access;
-use crate::description::{Description, Rules, ScriptedRound};
+use crate::description::{Description, LinkOutcome, ScriptedRound};
 use crate::error::NetworkError;
 use crate::medium::{self, Medium};
 use crate::port::{Outgoing, Port, TimerId};
 use crate::queues::Queues;
-use crate::random::Random;
 use crate::record::{CountdownEnd, Detail, Event, Log};
 use crate::routes::Routes;
+use crate::seeds::Seeds;
 use crate::shapes::Shapes;
 
 /// Backoffs expire in this phase. Their deadline moves too often to be worth an event.
@@ -52,14 +52,6 @@ impl Due {
     }
 }
 
-/// Which draws a network runs on.
-#[derive(Clone, Copy)]
-pub(crate) struct Seeds {
-    pub(crate) seed: u64,
-    pub(crate) replication: u64,
-    pub(crate) deployment: u64,
-}
-
 /// The marks that cut the records into rounds. They are labels: only a script heeds them.
 #[derive(Default)]
 pub(crate) struct Marks {
@@ -90,7 +82,7 @@ pub(crate) struct State {
     pub(crate) skipping_backoff: Vec<(NodeId, u32)>,
     /// The rounds that are scripted, and what is fixed in this one.
     script: Vec<ScriptedRound>,
-    pub(crate) scripted: ScriptedRound,
+    scripted: ScriptedRound,
     #[expect(clippy::vec_box, reason = "the boxes are what is used again")]
     pub(crate) spare_boxes: Vec<Box<Outgoing>>,
     /// The first misuse, which stops the network.
@@ -99,19 +91,16 @@ pub(crate) struct State {
 
 impl State {
     pub(crate) fn new(network: Arc<Description>, seeds: Seeds, detail: Detail) -> Self {
-        let streams = Streams::new(seeds.seed, seeds.replication);
+        let streams = seeds.streams();
         let mut scheduler = Scheduler::with_queue(network.event_queue);
-        let port = |node| {
-            let draws = Random::new(streams.stream("backoff", node));
-            Port::new(scheduler.new_timer(), draws)
-        };
-        let ports = (0..network.node_count() as u64).map(port).collect();
-        let channel = channel(&network, seeds);
+        let port = |node| Port::new(scheduler.new_timer(), seeds.backoff_draws(NodeId(node)));
+        let ports = (0..network.node_count() as u32).map(port).collect();
+        let channel = seeds.channel(&network);
         let mut state = Self {
             streams,
             scheduler,
             medium: medium::of(&network, detail, streams),
-            access: Access::new(network.node_count(), &network.mac),
+            access: Access::new(network.node_count(), &network.mac, detail),
             queues: Queues::new(&network),
             routes: Routes::new(network.clone(), channel.constant_links()),
             channel,
@@ -191,10 +180,20 @@ impl State {
         }
         let round = self.script.get(self.marks.ended);
         self.scripted = round.cloned().unwrap_or_default();
+        self.fix_links(&self.scripted.links.clone());
         for &(node, slots) in &self.scripted.backoffs {
             let draws = &mut self.ports[node.index()].backoff_draws;
             draws.scripted.push_back(slots.into());
         }
+    }
+
+    /// Fixes these `links` until the next call.
+    pub(crate) fn fix_links(&mut self, links: &[(NodeId, NodeId, LinkOutcome)]) {
+        let threshold = self.network.threshold();
+        let snrs = links
+            .iter()
+            .map(|&(a, b, outcome)| (a, b, outcome.snr(threshold)));
+        self.channel.script(snrs.collect());
     }
 
     /// Stops the network, since `node` has misused `call`.
@@ -207,18 +206,4 @@ impl State {
             reason: format!("{reason} (at {time_us:.3} µs)"),
         });
     }
-}
-
-pub(crate) fn channel(network: &Description, seeds: Seeds) -> Channel {
-    // Under the ideal rules only the links of the first two nodes can fail.
-    let rows = match network.rules {
-        Rules::Ideal => 2,
-        Rules::Standard => network.node_count(),
-    };
-    let draw = match network.shadowing {
-        Shadowing::Fixed => seeds.deployment,
-        Shadowing::Exchange { .. } | Shadowing::Timed { .. } => seeds.replication,
-    };
-    let streams = Streams::new(seeds.seed, draw);
-    Channel::new(&network.topology, network.shadowing, rows, streams)
 }

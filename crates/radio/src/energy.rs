@@ -92,6 +92,7 @@ impl EnergyLedger {
     }
 
     /// Enters that `node` senses a frame that not all do.
+    #[inline]
     pub fn sensed(&mut self, node: NodeId, start: Instant, end: Instant) {
         if end > self.common.until {
             self.own[node.index()].add(start.max(self.common.until), end);

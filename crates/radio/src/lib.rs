@@ -14,10 +14,11 @@ mod phy;
 mod receiver;
 mod reception;
 mod released;
+mod signal;
 mod topology;
 mod units;
 
-pub use channel::{Channel, Shadowing};
+pub use channel::{Channel, Epoch, Shadowing};
 pub use energy::{EnergyLedger, PowerDraw, StateTimes};
 pub use error_rate::{Coded, ErrorModel, Uncoded};
 pub use fading::{Coherence, Fading, Modulation};
@@ -26,9 +27,10 @@ pub use node_id::NodeId;
 pub use path_loss::{LogDistance, PathLoss, Position};
 pub use phy::{Phy, Preset};
 pub use receiver::{
-    Checkpoint, Decoder, FadingReceiver, Outcome, Receiver, Reception, SinrReceiver,
+    Checkpoint, Decoder, FadingReceiver, Notice, Outcome, Receiver, Reception, SinrReceiver,
     ThresholdReceiver, Transmission,
 };
 pub use reception::{Decoding, ReceptionModel, SinrModel};
+pub use signal::{Power, Signal};
 pub use topology::{Link, Placement, Side, Topology};
 pub use units::{Bytes, Dbm, Decibels, Joules, MegabitsPerSecond, Metres, Milliwatts};

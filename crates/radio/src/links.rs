@@ -1,6 +1,7 @@
 //! The mean SNR of every link at one time.
 
 use crate::node_id::NodeId;
+use crate::signal::Signal;
 use crate::topology::{Link, Topology};
 use crate::units::Decibels;
 
@@ -77,6 +78,15 @@ impl Links {
                 Some(&stored) => stored + boosts[from] - boosts[to],
             }
         }
+    }
+
+    /// Adds the signal of `from` at every other node to `signals`.
+    #[inline]
+    pub(crate) fn list_signals(&self, from: NodeId, signals: &mut Vec<Signal>) {
+        let snr_at = self.snrs_of(from);
+        let signal = |node| Signal::new(NodeId(node), snr_at(NodeId(node)));
+        signals.extend((0..from.0).map(signal));
+        signals.extend((from.0 + 1..self.nodes as u32).map(signal));
     }
 
     /// Sets the mean SNR from the lower of the two nodes to the higher, and so the link's loss.

@@ -22,6 +22,8 @@ pub struct Point {
     pub protocol_name: String,
     /// Its options, with their defaults.
     pub protocol_options: Map<String, Value>,
+    /// Whether that protocol is one of coopsim's own, without options.
+    pub is_built_in: bool,
     /// The root of all random streams.
     pub seed: u64,
     /// How the run is cut into replications.

@@ -157,8 +157,13 @@ impl Collector {
             Event::Sent {
                 end,
                 is_attempt,
-                sensed_by_all,
-            } => self.count_frame(record, end, is_attempt, sensed_by_all),
+                ref sensed_by,
+            } => {
+                self.count_frame(record, end, is_attempt, sensed_by.is_none());
+                for &node in sensed_by.as_deref().unwrap_or_default() {
+                    self.ledger.sensed(node, record.at, end);
+                }
+            }
             Event::Sensed { end, .. } => self.ledger.sensed(node, record.at, end),
             Event::Reception {
                 kind: FrameKind::Data,

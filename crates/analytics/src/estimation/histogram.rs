@@ -7,11 +7,14 @@ use std::ops::Range;
 
 /// The narrowest buckets hold 2⁴ values.
 const FINEST_BITS: u32 = 4;
+const BATCH: usize = 64;
 
 pub(super) struct Histogram {
     /// How many leading bits of a value its bucket keeps.
     bits: u32,
     counts: Vec<u32>,
+    /// Values wait here to be counted in a batch, whose cache misses then overlap.
+    waiting: Vec<u64>,
 }
 
 impl Histogram {
@@ -19,25 +22,44 @@ impl Histogram {
         Self {
             bits,
             counts: Vec::new(),
+            waiting: Vec::new(),
         }
     }
 
     #[inline]
     pub(super) fn add(&mut self, value: u64) {
-        let units = value >> FINEST_BITS;
-        let dropped = (u64::BITS - units.leading_zeros()).saturating_sub(self.bits);
-        // Each doubling of the width adds the upper half of a full set of buckets.
-        let index = ((dropped as usize) << (self.bits - 1)) + (units >> dropped) as usize;
-        if index >= self.counts.len() {
-            self.counts.resize(index + 1, 0);
+        self.waiting.push(value);
+        if self.waiting.len() == BATCH {
+            self.count_waiting();
         }
-        self.counts[index] += 1;
+    }
+
+    fn count_waiting(&mut self) {
+        for value in self.waiting.drain(..) {
+            let units = value >> FINEST_BITS;
+            let dropped = (u64::BITS - units.leading_zeros()).saturating_sub(self.bits);
+            // Each doubling of the width adds the upper half of a full set of buckets.
+            let index = ((dropped as usize) << (self.bits - 1)) + (units >> dropped) as usize;
+            if index >= self.counts.len() {
+                self.counts.resize(index + 1, 0);
+            }
+            self.counts[index] += 1;
+        }
     }
 
     /// The buckets that hold the values of these rising `ranks`, which count from 1.
-    pub(super) fn at_ranks<const N: usize>(&self, ranks: [u64; N]) -> [Range<u64>; N] {
+    pub(super) fn at_ranks<const N: usize>(&mut self, ranks: [u64; N]) -> [Range<u64>; N] {
+        self.count_waiting();
         let (mut index, mut below) = (0, 0);
         ranks.map(|rank| {
+            // Most buckets are passed in blocks, whose sums the compiler vectorises.
+            for block in self.counts[index..].as_chunks::<32>().0 {
+                let count = u64::from(block.iter().sum::<u32>());
+                if below + count >= rank {
+                    break;
+                }
+                (index, below) = (index + block.len(), below + count);
+            }
             while below < rank {
                 below += u64::from(self.counts[index]);
                 index += 1;
@@ -48,6 +70,7 @@ impl Histogram {
 
     /// Moves all its values into `other`, which keeps as many bits.
     pub(super) fn pour_into(&mut self, other: &mut Self) {
+        self.count_waiting();
         other
             .counts
             .resize(other.counts.len().max(self.counts.len()), 0);
@@ -56,7 +79,7 @@ impl Histogram {
         }
     }
 
-    /// Each bucket that is not empty, the lowest first, with its count.
+    /// Each bucket that is not empty, the lowest first, with the count of all that was poured in.
     pub(super) fn buckets(&self) -> impl Iterator<Item = (Range<u64>, u64)> {
         let used = self
             .counts

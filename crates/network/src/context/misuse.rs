@@ -1,6 +1,6 @@
 //! Frames that cannot be sent.
 
-use coopsim_radio::Decoding;
+use coopsim_radio::{Decoding, NodeId};
 
 use super::basics::Context;
 use crate::frame::Frame;
@@ -9,10 +9,21 @@ use crate::names::is_plain_name;
 
 impl Context<'_> {
     /// Why `frame` cannot be sent, if it cannot.
-    #[inline]
+    #[inline(always)]
     pub(super) fn check(&self, frame: &Frame) -> Result<(), String> {
-        let nodes = self.node_count();
         let named = frame.to.unwrap_or(self.me).max(frame.packet_id().source);
+        let is_usual = named.index() < self.node_count()
+            && frame.to != Some(self.me)
+            && !matches!(frame.kind, FrameKind::Own(_));
+        if is_usual {
+            return Ok(());
+        }
+        self.check_in_full(frame, named)
+    }
+
+    /// `named` is the highest node that `frame` names.
+    fn check_in_full(&self, frame: &Frame, named: NodeId) -> Result<(), String> {
+        let nodes = self.node_count();
         if named.index() >= nodes {
             let last = nodes - 1;
             return Err(format!(
@@ -26,10 +37,11 @@ impl Context<'_> {
         if let FrameKind::Own(_) = frame.kind {
             check_own_kind(frame)?;
         }
-        frame.rate.map_or(Ok(()), |rate| self.check_rate(rate.0))
+        Ok(())
     }
 
-    fn check_rate(&self, mbps: f64) -> Result<(), String> {
+    /// Why no frame can be sent at `mbps`, if none can.
+    pub(super) fn check_rate(&self, mbps: f64) -> Result<(), String> {
         if !(mbps > 0.0 && mbps.is_finite()) {
             return Err(format!("a rate cannot be {mbps} Mb/s"));
         }

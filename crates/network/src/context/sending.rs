@@ -123,16 +123,18 @@ impl Context<'_> {
         outgoing.frame = frame;
         let Outgoing { frame, air, .. } = &mut *outgoing;
         frame.from = self.me;
-        if let Err(reason) = self.check(frame) {
-            self.refuse(call, reason);
-            return None;
-        }
         let Shape {
             size,
             rate,
             airtime,
             gain,
-        } = self.shape(frame);
+        } = match self.check(frame).and_then(|()| self.shape(frame)) {
+            Ok(shape) => shape,
+            Err(reason) => {
+                self.refuse(call, reason);
+                return None;
+            }
+        };
         let (from, end) = (self.me, start + airtime);
         frame.rate = Some(rate);
         air.signal = Transmission {
@@ -155,7 +157,7 @@ impl Context<'_> {
     }
 
     #[inline(always)]
-    fn shape(&self, frame: &Frame) -> Shape {
+    fn shape(&self, frame: &Frame) -> Result<Shape, String> {
         let (state, payload) = (&*self.state, frame.payload_size());
         let data_rate = match (frame.kind, frame.to) {
             // An ACK takes its addressee to have sent at its usual rate.
@@ -167,9 +169,10 @@ impl Context<'_> {
             .of(&state.network, frame.kind, payload, data_rate);
         match frame.rate {
             Some(rate) if rate != usual.rate => {
-                Shape::new(&state.network, frame.kind, payload, rate)
+                self.check_rate(rate.0)?;
+                Ok(Shape::new(&state.network, frame.kind, payload, rate))
             }
-            _ => usual,
+            _ => Ok(usual),
         }
     }
 

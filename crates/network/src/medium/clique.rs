@@ -6,9 +6,9 @@
 //! another late may spare that one's header, so from then on the plain path does the work.
 
 use coopsim_engine::Instant;
-use coopsim_radio::{Link, NodeId, Outcome, Receiver, Reception, ThresholdReceiver, Transmission};
+use coopsim_radio::{Channel, Link, NodeId, Outcome, Reception, ThresholdReceiver, Transmission};
 
-use super::interface::{Heard, Medium, OnAir, list_in_order};
+use super::interface::{Heard, Medium, OnAir, Overhearing};
 use super::local::Local;
 use crate::access::Access;
 use crate::record::Log;
@@ -32,28 +32,33 @@ impl Clique {
     }
 
     /// Tells the receivers of the frames on the air, which is all that they would know by now.
-    fn give_up(&mut self) {
+    #[cold]
+    fn give_up(&mut self, channel: &mut Channel) {
         self.has_given_up = true;
-        for signal in &self.together {
-            for (node, receiver) in NodeId::each(&mut self.plain.receivers) {
-                if node == signal.from {
-                    receiver.sends(signal);
-                } else {
-                    receiver.signal_starts(signal, Link::PERFECT.mean);
-                }
-            }
+        for &signal in &self.together {
+            let frame = OnAir {
+                signal,
+                ..OnAir::blank()
+            };
+            self.plain.reach_receivers(&frame, channel);
         }
     }
 }
 
 impl Medium for Clique {
-    fn start(&mut self, frame: &OnAir, access: &mut Access, log: &mut Log) -> Option<&[NodeId]> {
+    fn start(
+        &mut self,
+        frame: &OnAir,
+        channel: &mut Channel,
+        access: &mut Access,
+        log: &mut Log,
+    ) -> Option<&[NodeId]> {
         let now = frame.signal.start;
         if !self.has_given_up && self.busy_until > now && self.together[0].start < now {
-            self.give_up();
+            self.give_up(channel);
         }
         if self.has_given_up {
-            return self.plain.start(frame, access, log);
+            return self.plain.start(frame, channel, access, log);
         }
         if self.busy_until <= now {
             self.together.clear();
@@ -62,9 +67,7 @@ impl Medium for Clique {
         self.busy_until = self.busy_until.max(frame.signal.end);
         access.set_common_carrier(now, frame.signal.end, log);
         if access.awaits_confirmation(now) {
-            for (node, _) in NodeId::each(&self.plain.receivers) {
-                access.confirm_reservation(node, now, log);
-            }
+            access.confirm_all_reservations(now, log);
         }
         None
     }
@@ -72,7 +75,7 @@ impl Medium for Clique {
     fn end(
         &mut self,
         frame: &OnAir,
-        overhearing: &[NodeId],
+        overhearing: &Overhearing,
         heard: &mut Vec<Heard>,
         access: &mut Access,
         log: &mut Log,
@@ -83,7 +86,11 @@ impl Medium for Clique {
         let is_alone = self.together.len() == 1;
         if let Some(reservation) = frame.reservation.filter(|_| is_alone) {
             let from = frame.signal.from;
-            access.reserve_all(reservation, [from, frame.to.unwrap_or(from)]);
+            access.reserve_all(
+                frame.signal.end,
+                reservation,
+                [from, frame.to.unwrap_or(from)],
+            );
         }
         let hears = |node| Heard {
             node,
@@ -96,10 +103,19 @@ impl Medium for Clique {
             listens: true,
             snr: Link::PERFECT.mean,
         };
-        let bystanders = overhearing
-            .iter()
-            .filter(|&&node| node != frame.signal.from);
-        list_in_order(bystanders.copied(), frame.to, heard, hears);
+        heard.extend(frame.to.map(hears));
+        if !overhearing.nodes.is_empty() {
+            let is_bystander = |&node: &NodeId| node != frame.signal.from && frame.to != Some(node);
+            heard.extend(
+                overhearing
+                    .nodes
+                    .iter()
+                    .copied()
+                    .filter(is_bystander)
+                    .map(hears),
+            );
+            heard.sort_by_key(|heard| heard.node);
+        }
         !is_alone && !heard.is_empty()
     }
 }

@@ -1,10 +1,12 @@
 //! The medium of the ideal rules: all nodes sense every frame, any overlap destroys all frames in
 //! it, a header always arrives, and there is neither NAV nor EIFS.
 
-use coopsim_engine::{Duration, Instant, Streams};
-use coopsim_radio::{Decibels, Decoder, Decoding, NodeId, Outcome, Reception};
+use std::rc::Rc;
 
-use super::interface::{Heard, Medium, OnAir};
+use coopsim_engine::{Duration, Instant, Streams};
+use coopsim_radio::{Channel, Decibels, Decoder, Decoding, Links, NodeId, Outcome, Reception};
+
+use super::interface::{Heard, Medium, OnAir, Overhearing};
 use crate::access::Access;
 use crate::description::Description;
 use crate::record::Log;
@@ -15,6 +17,8 @@ pub(super) struct Ideal {
     /// One per node, unless the threshold decides.
     decoders: Vec<Decoder>,
     busy_until: Instant,
+    /// Those of the latest frame; no other can be decoded.
+    links: Option<Rc<Links>>,
     /// When a frame last began while another was on the air.
     last_overlap: Option<Instant>,
 }
@@ -32,6 +36,7 @@ impl Ideal {
             sifs: network.mac.sifs,
             decoders,
             busy_until: Instant::ZERO,
+            links: None,
             last_overlap: None,
         }
     }
@@ -62,8 +67,15 @@ impl Ideal {
 }
 
 impl Medium for Ideal {
-    fn start(&mut self, frame: &OnAir, access: &mut Access, log: &mut Log) -> Option<&[NodeId]> {
+    fn start(
+        &mut self,
+        frame: &OnAir,
+        channel: &mut Channel,
+        access: &mut Access,
+        log: &mut Log,
+    ) -> Option<&[NodeId]> {
         let signal = &frame.signal;
+        self.links = Some(channel.links(frame.initiator, signal.start));
         if self.busy_until > signal.start {
             self.last_overlap = Some(signal.start);
         }
@@ -75,19 +87,21 @@ impl Medium for Ideal {
     fn end(
         &mut self,
         frame: &OnAir,
-        overhearing: &[NodeId],
+        overhearing: &Overhearing,
         heard: &mut Vec<Heard>,
         access: &mut Access,
         log: &mut Log,
     ) -> bool {
         let signal = &frame.signal;
-        if self.last_overlap >= Some(signal.start) {
+        let is_alone = self.last_overlap < Some(signal.start);
+        let Some(links) = self.links.take().filter(|_| is_alone) else {
             // All wait out the SIFS in which an answer would have begun.
             access.hold_all(signal.end, signal.end + self.sifs, log);
             return true;
-        }
-        let snr_at = frame.snrs();
+        };
+        let snr_at = links.snrs_of(signal.from);
         let bystanders = overhearing
+            .nodes
             .iter()
             .filter(|&&node| node != signal.from && Some(node) != frame.to);
         if let Some(addressee) = frame.to {

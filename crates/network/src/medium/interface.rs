@@ -1,21 +1,20 @@
 //! What every medium does.
 
-use std::rc::Rc;
-
 use coopsim_engine::{Duration, Instant};
 use coopsim_radio::{
-    Bytes, Checkpoint, Decibels, Links, MegabitsPerSecond, NodeId, Reception, Transmission,
+    Bytes, Channel, Checkpoint, Decibels, MegabitsPerSecond, NodeId, Reception, Transmission,
 };
 
 use crate::access::{Access, Reservation};
 use crate::record::{Interference, Log};
 
 /// A frame on the air, as the medium sees it.
+#[derive(Clone, Copy)]
 pub(crate) struct OnAir {
     pub(crate) signal: Transmission,
     pub(crate) to: Option<NodeId>,
-    /// The links as they were when it began. It lets go of them when it ends.
-    pub(crate) links: Option<Rc<Links>>,
+    /// Who began its exchange.
+    pub(crate) initiator: NodeId,
     /// What it asks of the NAV of those who decode it, its addressee aside.
     pub(crate) reservation: Option<Reservation>,
     /// Under the ideal rules, whether only an overlap can lose it.
@@ -34,17 +33,32 @@ impl OnAir {
                 gain: Decibels(0.0),
             },
             to: None,
-            links: None,
+            initiator: NodeId(0),
             reservation: None,
             guaranteed: false,
         }
     }
+}
 
-    /// Gives its mean SNR at each node.
+/// The nodes that overhear one kind of frame.
+pub(crate) struct Overhearing {
+    /// In rising order.
+    pub(super) nodes: Vec<NodeId>,
+    by_node: Vec<bool>,
+}
+
+impl Overhearing {
+    pub(crate) fn new(by_node: Vec<bool>) -> Self {
+        let nodes = NodeId::each(&by_node).filter(|(_, overhears)| **overhears);
+        Self {
+            nodes: nodes.map(|(node, _)| node).collect(),
+            by_node,
+        }
+    }
+
     #[inline]
-    pub(crate) fn snrs(&self) -> impl Fn(NodeId) -> Decibels {
-        let links = self.links.as_ref().expect("a frame on the air has links");
-        links.snrs_of(self.signal.from)
+    pub(super) fn includes(&self, node: NodeId) -> bool {
+        self.by_node[node.index()]
     }
 }
 
@@ -72,29 +86,17 @@ impl Heard {
     }
 }
 
-/// Lists what the rising `bystanders` and the `addressee` hear, in the order of the nodes.
-#[inline]
-pub(super) fn list_in_order(
-    bystanders: impl Iterator<Item = NodeId>,
-    mut addressee: Option<NodeId>,
-    heard: &mut Vec<Heard>,
-    hears: impl Fn(NodeId) -> Heard,
-) {
-    for node in bystanders {
-        if let Some(reached) = addressee.take_if(|addressee| *addressee <= node)
-            && reached != node
-        {
-            heard.push(hears(reached));
-        }
-        heard.push(hears(node));
-    }
-    heard.extend(addressee.map(hears));
-}
-
 /// Turns frames into carrier sense, which it tells `access`, and into receptions.
 pub(crate) trait Medium {
-    /// Puts `frame` on the air. Returns the nodes that sense it, unless all do.
-    fn start(&mut self, frame: &OnAir, access: &mut Access, log: &mut Log) -> Option<&[NodeId]>;
+    /// Puts `frame` on the air, where it keeps the links that `channel` has now. Returns the nodes
+    /// that sense it, unless all do.
+    fn start(
+        &mut self,
+        frame: &OnAir,
+        channel: &mut Channel,
+        access: &mut Access,
+        log: &mut Log,
+    ) -> Option<&[NodeId]>;
 
     /// The moments after each frame's start at which to call [`Medium::checkpoint`].
     fn checkpoints(&self) -> Vec<(Checkpoint, Duration)> {
@@ -108,7 +110,7 @@ pub(crate) trait Medium {
     fn end(
         &mut self,
         frame: &OnAir,
-        overhearing: &[NodeId],
+        overhearing: &Overhearing,
         heard: &mut Vec<Heard>,
         access: &mut Access,
         log: &mut Log,

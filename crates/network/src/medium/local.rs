@@ -1,27 +1,25 @@
 //! The plain path: each node senses and decodes by its own receiver and its own links.
 
 use coopsim_engine::{Duration, Instant, Stream, Streams};
-use coopsim_radio::{Checkpoint, NodeId, Outcome, Receiver, Reception};
+use coopsim_radio::{Channel, Checkpoint, Decoding, NodeId, Notice, Outcome, Receiver, Reception};
 use rand::RngExt;
 
-use super::interface::{Heard, Medium, OnAir, list_in_order};
+use super::footprint::Footprints;
+use super::interface::{Heard, Medium, OnAir, Overhearing};
 use super::witness::Witness;
 use crate::access::Access;
 use crate::description::Description;
 use crate::record::{Detail, Interference, Log};
 
-/// What a sender makes of its own frame.
-const NOTHING: Reception = Reception::missed(Outcome::Weak);
-
 pub(super) struct Local<R> {
-    pub(super) receivers: Vec<R>,
+    receivers: Vec<R>,
+    footprints: Footprints,
     /// Whether a receiver makes out a frame as soon as it senses it, and not at its header's end.
     senses_at_once: bool,
     loss_probability: f64,
     losses: Vec<Stream>,
-    /// Room to list who senses a frame, and what each node made of one.
+    /// Who senses the latest frame.
     sensing: Vec<NodeId>,
-    receptions: Vec<Reception>,
     /// Only a trace has one.
     witness: Option<Witness>,
 }
@@ -34,56 +32,71 @@ impl<R: Receiver> Local<R> {
         streams: Streams,
     ) -> Self {
         let nodes = receivers.len();
+        let sums_powers = matches!(network.reception.decoding, Decoding::Sinr(_));
         Self {
             senses_at_once: receivers[0].checkpoints().is_empty(),
             receivers,
+            footprints: Footprints::new(nodes, sums_powers),
             loss_probability: network.reception.loss_probability,
             losses: (0..nodes as u64)
                 .map(|node| streams.stream("loss", node))
                 .collect(),
             sensing: Vec::new(),
-            receptions: vec![NOTHING; nodes],
-            witness: (detail == Detail::Full).then(|| Witness::new(nodes)),
+            witness: (detail == Detail::Full).then(Witness::default),
         }
     }
 
-    fn lose_at_random(&mut self) {
-        for (reception, losses) in self.receptions.iter_mut().zip(&mut self.losses) {
-            if *reception == Reception::DECODED && losses.random_bool(self.loss_probability) {
-                // Half of such losses take the header too, so that both recoveries are exercised.
-                (reception.outcome, reception.header) = (Outcome::Lost, losses.random());
+    /// Shows the start of `frame` to the receivers.
+    #[inline]
+    pub(super) fn reach_receivers(&mut self, frame: &OnAir, channel: &mut Channel) {
+        let (footprint, receivers) = (
+            self.footprints.start(frame, channel),
+            &mut self.receivers[..],
+        );
+        receivers[frame.signal.from.index()].sends(&frame.signal);
+        self.sensing.clear();
+        for (place, signal) in footprint.signals.iter_mut().enumerate() {
+            let notice = receivers[signal.node.index()].signal_starts(&frame.signal, signal);
+            if notice == Notice::Frame {
+                self.sensing.push(signal.node);
             }
+            if notice != Notice::Interference && !self.senses_at_once {
+                footprint.noticed.push(place as u32);
+            }
+        }
+        if let Some(witness) = &mut self.witness {
+            witness.start(&frame.signal, &footprint.signals);
         }
     }
 }
 
 impl<R: Receiver> Medium for Local<R> {
-    fn start(&mut self, frame: &OnAir, access: &mut Access, log: &mut Log) -> Option<&[NodeId]> {
-        let (signal, now) = (&frame.signal, frame.signal.start);
-        let snr_at = frame.snrs();
-        self.sensing.clear();
-        for (node, receiver) in NodeId::each(&mut self.receivers) {
-            if node == signal.from {
-                receiver.sends(signal);
-            } else if receiver.signal_starts(signal, snr_at(node)) {
-                self.sensing.push(node);
-            }
-        }
+    fn start(
+        &mut self,
+        frame: &OnAir,
+        channel: &mut Channel,
+        access: &mut Access,
+        log: &mut Log,
+    ) -> Option<&[NodeId]> {
+        let (from, now) = (frame.signal.from, frame.signal.start);
+        self.reach_receivers(frame, channel);
         let is_sensed_by_all = self.sensing.len() + 1 == self.receivers.len();
-        if is_sensed_by_all && self.senses_at_once {
-            access.set_common_carrier(now, signal.end, log);
+        let at_once = if self.senses_at_once {
+            &self.sensing[..]
         } else {
-            for &node in self.sensing.iter().chain([&signal.from]) {
+            &[]
+        };
+        if is_sensed_by_all && self.senses_at_once {
+            access.set_common_carrier(now, frame.signal.end, log);
+        } else {
+            for &node in at_once.iter().chain([&from]) {
                 access.set_carrier(node, now, self.receivers[node.index()].busy_until(), log);
             }
         }
         if self.senses_at_once && access.awaits_confirmation(now) {
-            for &node in self.sensing.iter().chain([&signal.from]) {
+            for &node in at_once.iter().chain([&from]) {
                 access.confirm_reservation(node, now, log);
             }
-        }
-        if let Some(witness) = &mut self.witness {
-            witness.start(frame, |node| self.receivers[node.index()].fade(signal.from));
         }
         (!is_sensed_by_all).then_some(&self.sensing)
     }
@@ -100,68 +113,65 @@ impl<R: Receiver> Medium for Local<R> {
         access: &mut Access,
         log: &mut Log,
     ) {
-        for (node, receiver) in NodeId::each(&mut self.receivers) {
-            if node == frame.signal.from {
-                continue;
-            }
-            if receiver.checkpoint(&frame.signal, which, now) {
+        let footprint = self.footprints.of(frame.signal.from);
+        for &place in &footprint.noticed {
+            let signal = &mut footprint.signals[place as usize];
+            let (node, receiver) = (signal.node, &mut self.receivers[signal.node.index()]);
+            let was_busy_until = receiver.busy_until();
+            if receiver.checkpoint(&frame.signal, signal, which, now)
+                && access.awaits_confirmation(now)
+            {
                 access.confirm_reservation(node, now, log);
             }
-            access.set_carrier(node, now, receiver.busy_until(), log);
+            if receiver.busy_until() != was_busy_until {
+                access.set_carrier(node, now, receiver.busy_until(), log);
+            }
         }
     }
 
     fn end(
         &mut self,
         frame: &OnAir,
-        overhearing: &[NodeId],
+        overhearing: &Overhearing,
         heard: &mut Vec<Heard>,
         access: &mut Access,
         log: &mut Log,
     ) -> bool {
-        let (signal, snr_at) = (&frame.signal, frame.snrs());
-        let nodes = NodeId::each(self.receivers.iter_mut().zip(self.receptions.iter_mut()));
-        for (node, (receiver, reception)) in nodes {
-            *reception = if node == signal.from {
-                NOTHING
-            } else {
-                receiver.signal_ends(signal, snr_at(node))
-            };
+        let (from, now, receivers) = (frame.signal.from, frame.signal.end, &mut self.receivers[..]);
+        let (mut collided, tells_all) = (false, log.detailed || frame.to.is_none());
+        for signal in &self.footprints.of(from).signals {
+            let (node, receiver) = (signal.node, &mut receivers[signal.node.index()]);
+            let was_busy_until = receiver.busy_until();
+            let mut reception = receiver.signal_ends(&frame.signal, signal);
+            if receiver.busy_until() != was_busy_until {
+                access.set_carrier(node, now, receiver.busy_until(), log);
+            }
+            let addressed = frame.to == Some(node);
+            if !(reception.header || addressed || tells_all) {
+                continue;
+            }
+            if self.loss_probability > 0.0 && reception == Reception::DECODED {
+                reception = lose_at_random(&mut self.losses[node.index()], self.loss_probability);
+            }
+            let reservation = frame.reservation.as_ref().filter(|_| !addressed);
+            access.frame_ended(node, now, reception, reservation);
+            let listens = addressed || overhearing.includes(node);
+            if reception.outcome == Outcome::Collided {
+                collided |= addressed || (listens && frame.to.is_none());
+            }
+            if addressed || log.detailed || (listens && reception.outcome == Outcome::Decoded) {
+                heard.push(Heard {
+                    node,
+                    reception,
+                    addressed,
+                    listens,
+                    snr: signal.snr,
+                });
+            }
         }
-        if self.loss_probability > 0.0 {
-            self.lose_at_random();
-        }
-        access.frame_ended(signal.end, &self.receptions, frame.reservation, frame.to);
-
-        let receptions = self.receptions.as_slice();
-        let hears = |node: NodeId, listens| Heard {
-            node,
-            reception: receptions[node.index()],
-            addressed: frame.to == Some(node),
-            listens,
-            snr: snr_at(node),
-        };
-        let outcome_at = |node: &NodeId| receptions[node.index()].outcome;
-        if log.detailed {
-            let listens = |node| frame.to == Some(node) || overhearing.binary_search(&node).is_ok();
-            let others = (0..receptions.len() as u32)
-                .map(NodeId)
-                .filter(|&node| node != signal.from);
-            heard.extend(others.map(|node| hears(node, listens(node))));
-        } else {
-            let decoders = overhearing
-                .iter()
-                .filter(|&node| outcome_at(node) == Outcome::Decoded);
-            list_in_order(decoders.copied(), frame.to, heard, |node| hears(node, true));
-        }
-        let collided = match &frame.to {
-            Some(addressee) => outcome_at(addressee) == Outcome::Collided,
-            None => overhearing
-                .iter()
-                .any(|node| outcome_at(node) == Outcome::Collided),
-        };
+        self.footprints.end(from);
         if let Some(witness) = &mut self.witness {
-            witness.end(frame.signal.from);
+            witness.end(from);
         }
         collided
     }
@@ -173,4 +183,14 @@ impl<R: Receiver> Medium for Local<R> {
     fn interference(&self, sender: NodeId, node: NodeId) -> Option<Interference> {
         self.witness.as_ref()?.interference(sender, node)
     }
+}
+
+/// What is left of a decoded frame that is lost with this `probability`.
+fn lose_at_random(losses: &mut Stream, probability: f64) -> Reception {
+    if !losses.random_bool(probability) {
+        return Reception::DECODED;
+    }
+    // Half of such losses take the header too, so that both recoveries are exercised.
+    let (outcome, header) = (Outcome::Lost, losses.random());
+    Reception { outcome, header }
 }

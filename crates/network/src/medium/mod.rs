@@ -4,6 +4,7 @@
 //! of the ideal rules. `clique` is a shortcut that gives the plain path's results.
 
 mod clique;
+mod footprint;
 mod ideal;
 mod interface;
 mod local;
@@ -12,7 +13,7 @@ mod witness;
 use coopsim_engine::Streams;
 use coopsim_radio::{Decoder, Decoding, FadingReceiver, NodeId, SinrReceiver, ThresholdReceiver};
 
-pub(crate) use interface::{Heard, Medium, OnAir};
+pub(crate) use interface::{Heard, Medium, OnAir, Overhearing};
 
 use crate::description::{Description, Rules};
 use crate::record::Detail;
@@ -44,8 +45,8 @@ pub(crate) fn of(network: &Description, detail: Detail, streams: Streams) -> Box
             Box::new(Local::new(network, receivers.collect(), detail, streams))
         }
         Decoding::Sinr(sinr) => {
-            let receivers = nodes.map(|node| SinrReceiver::new(sinr, phy, node, streams));
-            Box::new(Local::new(network, receivers.collect(), detail, streams))
+            let receivers = SinrReceiver::of_network(sinr, phy, network.node_count(), streams);
+            Box::new(Local::new(network, receivers, detail, streams))
         }
     }
 }

@@ -1,112 +1,94 @@
 //! Follows all signals for a trace, so that a lost frame can say why. It changes nothing.
 
-use coopsim_radio::{Decibels, NodeId};
+use std::rc::Rc;
 
-use super::interface::OnAir;
+use coopsim_radio::{Decibels, NodeId, Signal, Transmission};
+
 use crate::record::Interference;
 
 /// An interferer is named if it makes up this share of the worst noise and interference.
 const NOTABLE_SHARE: f64 = 0.05;
 
-/// One frame's power at each node, and the most that it has been up against there.
-struct Signal {
-    sender: NodeId,
-    powers: Vec<f64>,
-    worst: Vec<f64>,
-    /// The sender and powers of each frame that overlapped it.
-    overlaps: Vec<(NodeId, Vec<f64>)>,
-    is_faded: bool,
+/// A frame, and its signals in the order of their nodes.
+struct Aired(Transmission, Vec<Signal>);
+
+impl Aired {
+    fn signal_at(&self, node: NodeId) -> Option<&Signal> {
+        let place = self.1.binary_search_by_key(&node, |signal| signal.node);
+        self.1.get(place.ok()?)
+    }
+
+    fn power_at(&self, node: NodeId) -> f64 {
+        let signal = self.signal_at(node);
+        signal.map_or(0.0, |signal| signal.snr.ratio() * f64::from(signal.fade))
+    }
 }
 
+/// A frame, and those that have overlapped it.
+type Overlapped = (Rc<Aired>, Vec<Rc<Aired>>);
+
+#[derive(Default)]
 pub(super) struct Witness {
-    nodes: usize,
-    on_air: Vec<Signal>,
-    last_ended: Option<Signal>,
+    on_air: Vec<Overlapped>,
+    last_ended: Option<Overlapped>,
 }
 
 impl Witness {
-    pub(super) fn new(nodes: usize) -> Self {
-        Self {
-            nodes,
-            on_air: Vec::new(),
-            last_ended: None,
+    pub(super) fn start(&mut self, frame: &Transmission, signals: &[Signal]) {
+        let (aired, mut overlaps) = (Rc::new(Aired(*frame, signals.to_vec())), Vec::new());
+        for (other, its_overlaps) in &mut self.on_air {
+            its_overlaps.push(aired.clone());
+            overlaps.push(other.clone());
         }
-    }
-
-    pub(super) fn start(&mut self, frame: &OnAir, fade: impl Fn(NodeId) -> f64) {
-        let sender = frame.signal.from;
-        let nodes = || (0..self.nodes as u32).map(NodeId);
-        let power = |node: NodeId| {
-            if node == sender {
-                0.0
-            } else {
-                frame.snrs()(node).ratio() * fade(node)
-            }
-        };
-        let mut signal = Signal {
-            sender,
-            powers: nodes().map(power).collect(),
-            worst: vec![0.0; self.nodes],
-            overlaps: Vec::new(),
-            is_faded: nodes().any(|node| fade(node) != 1.0),
-        };
-        for other in &mut self.on_air {
-            other.overlaps.push((sender, signal.powers.clone()));
-            signal.overlaps.push((other.sender, other.powers.clone()));
-        }
-        self.on_air.push(signal);
-        for index in 0..self.on_air.len() {
-            for node in 0..self.nodes {
-                let others = self
-                    .on_air
-                    .iter()
-                    .enumerate()
-                    .filter(|(at, _)| *at != index);
-                let interference: f64 = others.map(|(_, other)| other.powers[node]).sum();
-                let worst = &mut self.on_air[index].worst[node];
-                *worst = worst.max(interference);
-            }
-        }
+        self.on_air.push((aired, overlaps));
     }
 
     pub(super) fn end(&mut self, sender: NodeId) {
-        let position = self
-            .on_air
-            .iter()
-            .position(|signal| signal.sender == sender);
+        let position = (self.on_air.iter()).position(|(aired, _)| aired.0.from == sender);
         self.last_ended = position.map(|position| self.on_air.swap_remove(position));
     }
 
     /// `None` if the frame met neither a fade nor anything worth naming.
     pub(super) fn interference(&self, sender: NodeId, node: NodeId) -> Option<Interference> {
-        let signal = self
-            .last_ended
-            .as_ref()
-            .filter(|last| last.sender == sender)?;
-        let against = 1.0 + signal.worst[node.index()];
-        let mut notable = Vec::new();
-        for (other, powers) in &signal.overlaps {
+        let (aired, overlaps) =
+            (self.last_ended.as_ref()).filter(|last| last.0.0.from == sender)?;
+        let mut rivals: Vec<_> = (overlaps.iter())
+            .map(|other| (&other.0, other.power_at(node)))
+            .collect();
+        let against = 1.0 + worst_sum(&rivals);
+        for (other, power) in &mut rivals {
             // Nothing drowns a frame like the node's own.
-            let power = if *other == node {
-                f64::INFINITY
-            } else {
-                powers[node.index()]
-            };
-            if power >= NOTABLE_SHARE * against {
-                notable.push((power, *other));
+            if other.from == node {
+                *power = f64::INFINITY;
             }
         }
-        notable.sort_by(|a, b| b.0.total_cmp(&a.0));
+        rivals.retain(|&(_, power)| power >= NOTABLE_SHARE * against);
+        rivals.sort_by(|a, b| b.1.total_cmp(&a.1));
         let mut senders = Vec::new();
-        for (_, other) in notable {
-            if !senders.contains(&other) {
-                senders.push(other);
+        for (other, _) in rivals {
+            if !senders.contains(&other.from) {
+                senders.push(other.from);
             }
         }
-        let power = signal.powers[node.index()];
-        (power > 0.0 && (signal.is_faded || !senders.is_empty())).then(|| Interference {
+        let (power, is_faded) = (aired.power_at(node), aired.signal_at(node)?.fade != 1.0);
+        (power > 0.0 && (is_faded || !senders.is_empty())).then(|| Interference {
             sinr: Decibels::from_ratio(power / against),
             senders,
         })
     }
+}
+
+/// The highest total power that `frames` have at any one time.
+fn worst_sum(frames: &[(&Transmission, f64)]) -> f64 {
+    let mut changes = Vec::new();
+    for &(frame, power) in frames.iter().filter(|(_, power)| *power > 0.0) {
+        changes.extend([(frame.start, power), (frame.end, -power)]);
+    }
+    changes.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let (mut total, mut worst) = (0.0, 0.0_f64);
+    for (_, change) in changes {
+        total += change;
+        worst = worst.max(total);
+    }
+    worst
 }

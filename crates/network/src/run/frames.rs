@@ -1,8 +1,6 @@
 //! What happens when a frame starts, and when it ends.
 
-use std::rc::Rc;
-
-use coopsim_radio::{Checkpoint, Links, NodeId, Outcome, Transmission};
+use coopsim_radio::{Checkpoint, NodeId, Outcome, Transmission};
 
 use super::network::Network;
 use super::recording::record_reception;
@@ -29,7 +27,7 @@ impl Network {
             frame: self.next_frame,
         };
         self.next_frame = self.next_frame.saturating_add(1);
-        outgoing.air.links = Some(self.links(initiator));
+        outgoing.air.initiator = initiator;
         outgoing.air.guaranteed = self.state.network.rules == Rules::Ideal
             && (self.referee.as_ref()).is_some_and(|referee| referee.guarantees(&outgoing.frame));
         self.sense_and_record(&outgoing);
@@ -50,7 +48,7 @@ impl Network {
     /// Takes the frame of `sender` off the air. The medium decides for all nodes before any is
     /// told, and what they send in reply starts only after every frame of this instant has ended.
     pub(super) fn end_frame(&mut self, sender: NodeId) {
-        let Some(mut sent) = self.state.ports[sender.index()].sending.take() else {
+        let Some(sent) = self.state.ports[sender.index()].sending.take() else {
             return;
         };
         let (frame, listed) = (&sent.frame, self.find_overhearing(sent.frame.kind));
@@ -91,7 +89,6 @@ impl Network {
         self.tell_referee(Some(sent.identity), |referee, overview| {
             referee.on_frame_end(overview, frame, end)
         });
-        sent.air.links = None;
         self.state.spare_boxes.push(sent);
     }
 
@@ -164,17 +161,6 @@ impl Network {
         }
         let answered = outgoing.cause.map(|cause| cause.initiator);
         state.turn.or(answered).unwrap_or(sender)
-    }
-
-    /// The links of the exchange that `initiator` began, as they are now.
-    #[inline]
-    fn links(&mut self, initiator: NodeId) -> Rc<Links> {
-        let state = &mut self.state;
-        let mut links = state.channel.links(initiator, state.now());
-        for &(a, b, outcome) in &state.scripted.links {
-            Rc::make_mut(&mut links).set(a, b, outcome.snr(state.network.threshold()));
-        }
-        links
     }
 
     /// A node that hoped to send after DIFS alone, and now senses a frame, draws a backoff.

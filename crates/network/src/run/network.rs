@@ -9,14 +9,15 @@ use coopsim_radio::{Checkpoint, NodeId, Shadowing};
 use crate::context::Context;
 use crate::description::{Description, Rules};
 use crate::frame_kind::FrameKind;
-use crate::medium::Heard;
+use crate::medium::{Heard, Overhearing};
 use crate::node::Node;
 use crate::port::Cause;
 use crate::random::Random;
 use crate::record::Detail;
 use crate::referee::{Overview, Referee};
 use crate::routes::Routes;
-use crate::state::{self, Due, Seeds, State};
+use crate::seeds::Seeds;
+use crate::state::{Due, State};
 
 /// A running network.
 pub struct Network {
@@ -26,7 +27,7 @@ pub struct Network {
     /// Per flow, the times between its packets; `None` if it is saturated, or has ended.
     pub(super) arrivals: Vec<Option<Box<dyn Iterator<Item = Duration>>>>,
     /// Per kind of frame, the nodes that overhear it; the built-in kinds first.
-    pub(super) overhearing: Vec<(FrameKind, Vec<NodeId>)>,
+    pub(super) overhearing: Vec<(FrameKind, Overhearing)>,
     pub(super) checkpoints: Vec<(Checkpoint, Duration)>,
     pub(super) next_frame: NonZeroU64,
     pub(super) has_started: bool,
@@ -39,20 +40,14 @@ pub struct Network {
 }
 
 impl Network {
-    /// `network` at time zero, with one of `nodes` for each of its own. Its draws depend on `seed`
-    /// and `replication`, but fixed shadowing on `seed` and `deployment`.
+    /// `network` at time zero, with one of `nodes` for each of its own.
     pub fn new(
         network: Arc<Description>,
         nodes: Vec<Box<dyn Node>>,
         referee: Option<Box<dyn Referee>>,
-        [seed, replication, deployment]: [u64; 3],
+        seeds: Seeds,
         detail: Detail,
     ) -> Self {
-        let seeds = Seeds {
-            seed,
-            replication,
-            deployment,
-        };
         let state = State::new(network, seeds, detail);
         Self {
             nodes,
@@ -72,13 +67,7 @@ impl Network {
 
     /// The routes and rates that the first deployment of `network` has under `seed`.
     pub fn routes(network: Arc<Description>, seed: u64) -> Routes {
-        let (replication, deployment) = (0, 0);
-        let seeds = Seeds {
-            seed,
-            replication,
-            deployment,
-        };
-        let drawn = || state::channel(&network, seeds).constant_links();
+        let drawn = || Seeds::first_of(seed).channel(&network).constant_links();
         let links = (network.shadowing == Shadowing::Fixed)
             .then(drawn)
             .flatten();
@@ -151,9 +140,9 @@ impl Network {
 
     #[cold]
     fn list_overhearing(&mut self, kind: FrameKind) -> usize {
-        let ids = (0..self.nodes.len() as u32).map(NodeId);
-        let nodes = ids.filter(|id| self.nodes[id.index()].overhears(kind));
-        self.overhearing.push((kind, nodes.collect()));
+        let by_node = self.nodes.iter().map(|node| node.overhears(kind));
+        self.overhearing
+            .push((kind, Overhearing::new(by_node.collect())));
         self.overhearing.len() - 1
     }
 

@@ -21,33 +21,22 @@ impl Network {
             outgoing.air.signal.end,
         );
         let (position, log) = (state.log.records.len(), &mut state.log);
-        let sensing = state.medium.start(&outgoing.air, &mut state.access, log);
-        let sensed_by_all = sensing.is_none();
-        if log.detailed {
-            // It goes ahead of the backoffs that it has frozen.
-            let event = Event::Frame(Box::new(frame_record(outgoing, sensed_by_all)));
-            log.records.insert(position, Record { at, node, event });
-        } else {
-            let is_attempt = outgoing.contended || outgoing.begins_exchange;
-            log.push(
-                at,
-                node,
-                Event::Sent {
-                    end,
-                    is_attempt,
-                    sensed_by_all,
-                },
-            );
+        let sensing =
+            (state.medium).start(&outgoing.air, &mut state.channel, &mut state.access, log);
+        if !log.detailed {
+            let sent = Event::Sent {
+                end,
+                is_attempt: outgoing.contended || outgoing.begins_exchange,
+                sensed_by: sensing.map(Box::from),
+            };
+            return log.push(at, node, sent);
         }
+        // It goes ahead of the backoffs that it has frozen.
+        let event = Event::Frame(Box::new(frame_record(outgoing, sensing.is_none())));
+        log.records.insert(position, Record { at, node, event });
         for &node in sensing.unwrap_or_default() {
-            log.push(
-                at,
-                node,
-                Event::Sensed {
-                    frame: outgoing.id(),
-                    end,
-                },
-            );
+            let frame = outgoing.id();
+            log.push(at, node, Event::Sensed { frame, end });
         }
     }
 }

@@ -40,8 +40,13 @@ impl Timed {
         }
     }
 
+    #[inline]
+    pub(super) fn step_at(&self, now: Instant) -> u64 {
+        now.elapsed().whole(self.step)
+    }
+
     pub(super) fn links(&mut self, now: Instant) -> Rc<Links> {
-        let step = now.elapsed().whole(self.step);
+        let step = self.step_at(now);
         if self.step_of_links.replace(step) != Some(step) {
             let slot = self.work_out(step);
             self.field

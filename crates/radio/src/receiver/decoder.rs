@@ -12,6 +12,9 @@ use crate::fading::{Coherence, Fading};
 use crate::node_id::NodeId;
 use crate::units::{Decibels, MegabitsPerSecond};
 
+/// The logarithm of a chance too small for any draw to meet.
+pub(super) const HOPELESS: f64 = -40.0;
+
 /// One node's draws of fades and of errors. Each has a stream of its own.
 pub struct Decoder {
     errors: Arc<dyn ErrorModel>,
@@ -73,11 +76,17 @@ impl Decoder {
 
     /// Draws the outcome of bits that survive with a chance of exp(`log_survival`). A loss is a
     /// collision if the same luck would have carried them through the noise `alone`.
+    #[inline]
     pub(super) fn judge(&mut self, log_survival: f64, alone: impl Fn(&Self) -> f64) -> Outcome {
+        if log_survival == 0.0 {
+            return Outcome::Decoded;
+        }
         let luck: f64 = self.luck.random();
-        if log_survival == 0.0 || luck < libm::exp(log_survival) {
+        // Since eˣ ≥ 1 + x, most draws need no exponential.
+        let survives = |log: f64| luck < 1.0 + log || (log > HOPELESS && luck < libm::exp(log));
+        if survives(log_survival) {
             Outcome::Decoded
-        } else if luck < libm::exp(alone(self)) {
+        } else if survives(alone(self)) {
             Outcome::Collided
         } else {
             Outcome::Weak

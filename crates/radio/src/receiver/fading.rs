@@ -2,14 +2,15 @@
 
 use coopsim_engine::{Duration, Instant};
 
+use super::arrivals::Arrivals;
 use super::decoder::Decoder;
-use super::interface::{Outcome, Receiver, Reception, Transmission};
-use super::signals::Signals;
+use super::interface::{Notice, Outcome, Receiver, Reception, Transmission};
 use crate::error_rate::log_survival;
 use crate::fading::{Coherence, Fading, gain_quadrature};
 use crate::node_id::NodeId;
 use crate::phy::Phy;
 use crate::reception::ReceptionModel;
+use crate::signal::Signal;
 use crate::units::{Bytes, Decibels, MegabitsPerSecond};
 
 /// What a header must carry for a receiver to know a frame's length, sender and addressee.
@@ -34,7 +35,7 @@ pub struct FadingReceiver {
     control_gain: Decibels,
     control_rate: MegabitsPerSecond,
     header: Duration,
-    signals: Signals,
+    signals: Arrivals,
     busy_until: Instant,
     locked: Option<NodeId>,
     /// The pieces of the locked frame so far.
@@ -54,7 +55,7 @@ impl FadingReceiver {
             control_gain: model.control_gain,
             control_rate: phy.control_rate,
             header: phy.header,
-            signals: Signals::default(),
+            signals: Arrivals::default(),
             busy_until: Instant::ZERO,
             locked: None,
             pieces: Vec::new(),
@@ -118,11 +119,14 @@ impl Receiver for FadingReceiver {
         self.busy_until = self.busy_until.max(own.end);
     }
 
-    fn signal_starts(&mut self, frame: &Transmission, snr: Decibels) -> bool {
+    fn signal_starts(&mut self, frame: &Transmission, signal: &mut Signal) -> Notice {
         self.close_piece(frame.start);
-        let power = self.signals.add(frame, snr.ratio(), self.decoder.fade());
-        if snr <= self.carrier_sense {
-            return false;
+        let fade = self.decoder.fade();
+        let power = signal.snr.ratio() * fade;
+        signal.fade = fade as f32;
+        self.signals.add(frame, power);
+        if signal.snr <= self.carrier_sense {
+            return Notice::Interference;
         }
         let rival = self.locked.and_then(|sender| self.signals.of(sender));
         let outshines =
@@ -132,14 +136,14 @@ impl Receiver for FadingReceiver {
             self.pieces.clear();
         }
         self.busy_until = self.busy_until.max(frame.end);
-        true
+        Notice::Frame
     }
 
-    fn signal_ends(&mut self, frame: &Transmission, snr: Decibels) -> Reception {
+    fn signal_ends(&mut self, frame: &Transmission, signal: &Signal) -> Reception {
         self.close_piece(frame.end);
         let power = self.signals.remove(frame.from);
         if self.locked != Some(frame.from) {
-            return Reception::missed(if snr > self.carrier_sense {
+            return Reception::missed(if signal.snr > self.carrier_sense {
                 Outcome::Collided
             } else {
                 Outcome::Weak
@@ -170,9 +174,5 @@ impl Receiver for FadingReceiver {
 
     fn busy_until(&self) -> Instant {
         self.busy_until
-    }
-
-    fn fade(&self, sender: NodeId) -> f64 {
-        self.signals.of(sender).map_or(1.0, |signal| signal.fade)
     }
 }

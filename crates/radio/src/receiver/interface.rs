@@ -3,6 +3,7 @@
 use coopsim_engine::{Duration, Instant};
 
 use crate::node_id::NodeId;
+use crate::signal::{Power, Signal};
 use crate::units::{Bytes, Decibels, MegabitsPerSecond};
 
 /// A frame on the air, as radios see it.
@@ -67,28 +68,41 @@ pub enum Checkpoint {
     Header,
 }
 
-/// One node's receiver. It is told of every frame: its own, or another's with the link's mean SNR.
+/// What a node makes of the start of a signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Notice {
+    /// It only interferes.
+    Interference,
+    /// It is too faint to sense, but adds to others that together may be.
+    Energy,
+    /// The node senses it.
+    Frame,
+}
+
+/// One node's receiver. It is told of its own frames, and of the signals of others.
 pub trait Receiver {
     /// The node begins to send.
     fn sends(&mut self, own: &Transmission);
 
-    /// Another's frame begins. Returns whether the node senses it.
-    fn signal_starts(&mut self, frame: &Transmission, snr: Decibels) -> bool;
+    /// Another's frame begins.
+    fn signal_starts(&mut self, frame: &Transmission, signal: &mut Signal) -> Notice;
 
     /// The checkpoints that it needs, each with its time after a frame's start.
     fn checkpoints(&self) -> Vec<(Checkpoint, Duration)> {
         Vec::new()
     }
 
-    /// Another's frame has come to one of those. Returns whether its header has now been decoded.
-    fn checkpoint(&mut self, _frame: &Transmission, _which: Checkpoint, _now: Instant) -> bool {
+    /// A frame that is more than interference has come to one of those. Returns whether its header
+    /// has now been decoded.
+    fn checkpoint(&mut self, _: &Transmission, _: &mut Signal, _: Checkpoint, _: Instant) -> bool {
         false
     }
 
     /// Another's frame ends.
-    fn signal_ends(&mut self, frame: &Transmission, snr: Decibels) -> Reception;
+    fn signal_ends(&mut self, frame: &Transmission, signal: &Signal) -> Reception;
 
-    /// Carrier sense: when the medium is idle, unless a further frame begins.
+    /// Carrier sense: when the medium is idle, as far as it can tell before the next signal starts
+    /// or ends.
     fn busy_until(&self) -> Instant;
 
     /// The end of a frame that is arriving and may be an answer; the past, if there is none.
@@ -96,8 +110,6 @@ pub trait Receiver {
         self.busy_until()
     }
 
-    /// The fading's power gain for the frame that `sender` has on the air.
-    fn fade(&self, _sender: NodeId) -> f64 {
-        1.0
-    }
+    /// From `now` on, the senders whose signals it is not told of add up to `power`.
+    fn set_background(&mut self, _now: Instant, _power: Power) {}
 }

@@ -2,9 +2,10 @@
 
 use coopsim_engine::{Duration, Instant};
 
-use super::interface::{Outcome, Receiver, Reception, Transmission};
+use super::interface::{Notice, Outcome, Receiver, Reception, Transmission};
 use crate::node_id::NodeId;
 use crate::reception::ReceptionModel;
+use crate::signal::Signal;
 use crate::units::Decibels;
 
 /// Locks on to a sensed frame that finds the medium idle, and decodes it if its link is above the
@@ -45,9 +46,9 @@ impl Receiver for ThresholdReceiver {
     }
 
     #[inline]
-    fn signal_starts(&mut self, frame: &Transmission, snr: Decibels) -> bool {
-        if snr <= self.carrier_sense {
-            return false;
+    fn signal_starts(&mut self, frame: &Transmission, signal: &mut Signal) -> Notice {
+        if signal.snr <= self.carrier_sense {
+            return Notice::Interference;
         }
         if self.busy_until <= frame.start {
             (self.locked, self.overlapped_at) = (Some(frame.from), Instant::NEVER);
@@ -55,11 +56,12 @@ impl Receiver for ThresholdReceiver {
             self.overlapped_at = self.overlapped_at.min(frame.start);
         }
         self.busy_until = self.busy_until.max(frame.end);
-        true
+        Notice::Frame
     }
 
     #[inline]
-    fn signal_ends(&mut self, frame: &Transmission, snr: Decibels) -> Reception {
+    fn signal_ends(&mut self, frame: &Transmission, signal: &Signal) -> Reception {
+        let snr = signal.snr;
         if self.locked != Some(frame.from) {
             return Reception::missed(if snr > self.carrier_sense {
                 Outcome::Collided
@@ -79,6 +81,7 @@ impl Receiver for ThresholdReceiver {
         Reception { outcome, header }
     }
 
+    #[inline]
     fn busy_until(&self) -> Instant {
         self.busy_until
     }

@@ -2,7 +2,8 @@
 
 use coopsim_engine::Instant;
 use coopsim_radio::{
-    Bytes, Decibels, MegabitsPerSecond, NodeId, Outcome, Receiver, Reception, Transmission,
+    Bytes, Decibels, MegabitsPerSecond, NodeId, Notice, Outcome, Receiver, Reception, Signal,
+    Transmission,
 };
 
 use crate::at;
@@ -19,6 +20,12 @@ pub fn frame(from: u32, start: u64, end: u64) -> Transmission {
         rate: MegabitsPerSecond(54.0),
         gain: Decibels(0.0),
     }
+}
+
+pub fn signal(snr: f64) -> Signal {
+    let mut signal = Signal::new(NodeId(ME), Decibels(snr));
+    signal.find_power();
+    signal
 }
 
 pub struct Heard {
@@ -54,23 +61,25 @@ pub fn play(receiver: &mut dyn Receiver, frames: &[(Transmission, f64)]) -> Hear
 
     let is_own = |frame: &Transmission| frame.from == NodeId(ME);
     let (mut receptions, mut busy) = (vec![None; frames.len()], Vec::<(f64, f64)>::new());
+    let mut signals: Vec<_> = frames.iter().map(|&(_, snr)| signal(snr)).collect();
+    let mut notices = vec![Notice::Interference; frames.len()];
     for (&now, &next) in times.iter().zip(&times[1..]) {
-        for ((frame, snr), reception) in frames.iter().zip(&mut receptions) {
+        for (index, (frame, _)) in frames.iter().enumerate() {
             if frame.end == now && !is_own(frame) {
-                *reception = Some(receiver.signal_ends(frame, Decibels(*snr)));
+                receptions[index] = Some(receiver.signal_ends(frame, &signals[index]));
             }
         }
-        for (frame, snr) in frames.iter().filter(|(frame, _)| frame.start == now) {
-            if is_own(frame) {
+        for (index, (frame, _)) in frames.iter().enumerate() {
+            if frame.start == now && is_own(frame) {
                 receiver.sends(frame);
-            } else {
-                receiver.signal_starts(frame, Decibels(*snr));
+            } else if frame.start == now {
+                notices[index] = receiver.signal_starts(frame, &mut signals[index]);
             }
         }
-        for (frame, _) in frames.iter().filter(|(frame, _)| !is_own(frame)) {
+        for (index, (frame, _)) in frames.iter().enumerate() {
             for &(which, after) in &checkpoints {
-                if frame.start + after == now {
-                    receiver.checkpoint(frame, which, now);
+                if frame.start + after == now && notices[index] != Notice::Interference {
+                    receiver.checkpoint(frame, &mut signals[index], which, now);
                 }
             }
         }

@@ -11,7 +11,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde::Deserialize;
 
-use crate::air::{ME, frame, play};
+use crate::air::{frame, play};
 use crate::assert_share;
 
 /// The reference gives six decimals.
@@ -157,7 +157,8 @@ fn a_receiver_decodes_as_many_frames_as_ns3() {
     for row in reference().success.iter().filter(|row| row.snr_db[2] > 4.0) {
         let (phy, rate) = (phy(&row.preset), MegabitsPerSecond(row.rate_mbps));
         let airtime = phy.airtime(Bytes(row.bytes), rate).as_micros() as u64;
-        let mut receiver = SinrReceiver::new(&coded(), &phy, NodeId(ME), Streams::new(1, 0));
+        let mut receiver =
+            SinrReceiver::of_network(&coded(), &phy, 1, Streams::new(1, 0)).remove(0);
         let decoded = (0..trials as u64).filter(|trial| {
             let frame = frame(0, trial * airtime, (trial + 1) * airtime);
             let frame = Transmission {

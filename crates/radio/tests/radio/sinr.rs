@@ -6,11 +6,11 @@ use std::sync::Arc;
 use coopsim_engine::{Instant, Streams};
 use coopsim_radio::Outcome::{Collided, Decoded, Weak};
 use coopsim_radio::{
-    Checkpoint, Decibels, ErrorModel, MegabitsPerSecond, NodeId, Phy, Preset, Receiver, SinrModel,
+    Checkpoint, Decibels, ErrorModel, MegabitsPerSecond, Notice, Phy, Preset, Receiver, SinrModel,
     SinrReceiver, Transmission,
 };
 
-use crate::air::{Heard, ME, frame, play};
+use crate::air::{Heard, ME, frame, play, signal};
 use crate::{assert_share, at};
 
 const TRIALS: usize = 40_000;
@@ -44,7 +44,7 @@ fn model(errors: impl ErrorModel + 'static) -> SinrModel {
 }
 
 fn receiver(model: &SinrModel) -> SinrReceiver {
-    SinrReceiver::new(model, &Phy::new(Preset::A), NodeId(ME), Streams::new(1, 0))
+    SinrReceiver::of_network(model, &Phy::new(Preset::A), 1, Streams::new(1, 0)).remove(0)
 }
 
 fn hear(frames: &[(Transmission, f64)]) -> Heard {
@@ -236,10 +236,11 @@ fn a_frame_that_began_during_a_lock_is_missed_and_one_that_touches_it_is_not() {
 #[test]
 fn a_frame_counts_as_a_possible_answer_only_from_its_decoded_header() {
     let (mut receiver, frame) = (receiver(&model(Needs(3.0, 10.0))), frame(0, 0, 300));
-    assert!(receiver.signal_starts(&frame, Decibels(20.0)));
-    assert!(!receiver.checkpoint(&frame, Checkpoint::Detection, at(4)));
+    let signal = &mut signal(20.0);
+    assert_eq!(receiver.signal_starts(&frame, signal), Notice::Frame);
+    assert!(!receiver.checkpoint(&frame, signal, Checkpoint::Detection, at(4)));
     assert_eq!(receiver.receiving_until(), Instant::ZERO);
-    assert!(receiver.checkpoint(&frame, Checkpoint::Header, at(20)));
+    assert!(receiver.checkpoint(&frame, signal, Checkpoint::Header, at(20)));
     assert_eq!(receiver.receiving_until(), at(300));
 }
 

@@ -81,6 +81,7 @@ pub(crate) fn point(
         protocol,
         protocol_name,
         protocol_options,
+        is_built_in: matches!(builder.maker, Maker::WithoutOptions(_)),
         seed: settings.run.seed.or(1),
         layout,
         precision,
