@@ -2,7 +2,7 @@
 
 #[expect(dead_code, reason = "its main is the example's")]
 #[path = "../crates/coopsim/examples/aloha.rs"]
-mod example;
+pub mod example;
 
 use coopsim::{Loader, Metric, Outcome, Results, Verdict};
 use serde_json::{Value, json};

@@ -19,6 +19,8 @@ mod networks;
 mod ns3;
 mod open_parts;
 mod own_protocol;
+mod paired;
+mod paired_coverage;
 mod pictures;
 mod pitfalls;
 mod planning;

@@ -75,6 +75,20 @@ fn a_finished_campaign_opens_as_it_is() {
 }
 
 #[test]
+fn its_points_can_be_compared_though_not_paired() {
+    let desk = version_1();
+    for command in ["merge campaign", "run scenario.json --output campaign"] {
+        let points = &desk.json(&format!("{command} --compare rules"))["points"];
+        let against = &points[1]["against_baseline"];
+        let half = |of: &Value| of["throughput_mbps"]["ci95"].as_f64().unwrap();
+        let sum = half(&points[0]["simulated"]) + half(&points[1]["simulated"]);
+        assert_eq!(half(&against["difference"]), sum);
+        assert_has(against["notes"][0].as_str().unwrap(), "an earlier release");
+    }
+    assert!(!desk.path("campaign/set-aside").exists());
+}
+
+#[test]
 fn an_unfinished_campaign_sets_another_models_pieces_aside() {
     let desk = version_1();
     let (old, fresh) = (

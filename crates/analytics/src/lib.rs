@@ -11,9 +11,9 @@ mod results;
 mod theory;
 
 pub use comparison::{Outcome, Verdict, compare};
-pub use estimation::{Collector, Summary, Tally};
+pub use estimation::{Collector, Sample, Summary, Tally, pool};
 pub use results::{
-    Comparison, Drops, Estimate, FlowResult, LinkResult, LostMass, NodeResult, Packets,
-    PointResult, Prediction, Results, RunSummary, Simulated, Theories,
+    AgainstBaseline, Comparison, Drops, Estimate, FlowResult, LinkResult, LostMass, NodeResult,
+    Packets, PointResult, Prediction, Results, RunSummary, Simulated, Theories,
 };
 pub use theory::{Analysis, BuiltinTheory, Help, RoundAverages, Theory};

@@ -19,6 +19,9 @@ pub struct Results {
     pub scenario: Value,
     /// One per point of the sweep.
     pub points: Vec<PointResult>,
+    /// With `compare.over`: the means over that key, one per combination of the other swept keys.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pooled: Vec<PointResult>,
 }
 
 impl Results {
@@ -33,6 +36,7 @@ impl Results {
             coopsim_version,
             scenario,
             points,
+            pooled: Vec::new(),
         }
     }
 }
@@ -49,6 +53,12 @@ pub struct PointResult {
     /// What the simulation measured; absent from `theory`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub simulated: Option<Simulated>,
+    /// With `compare`: how that differs from the baseline. The baseline itself has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub against_baseline: Option<AgainstBaseline>,
+    /// In [`Results::pooled`]: how many points this is the mean of.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pooled_points: Option<u64>,
     /// What the theories predict.
     pub theory: Theories,
     /// Simulation against refined theory, for each metric that both have.
@@ -74,6 +84,17 @@ impl PointResult {
     /// The simulated value of `metric`, if it had observations.
     pub fn estimate(&self, metric: Metric) -> Option<Estimate> {
         *self.simulated.as_ref()?.metrics.get(&metric)?
+    }
+
+    /// The simulated `metric` minus the baseline's, if both had observations.
+    pub fn difference(&self, metric: Metric) -> Option<Estimate> {
+        let against = self.against_baseline.as_ref()?;
+        against.difference.get(&metric).copied()
+    }
+
+    /// That difference as a share of the baseline's value, unless that is 0.
+    pub fn gain(&self, metric: Metric) -> Option<Estimate> {
+        self.against_baseline.as_ref()?.gain.get(&metric).copied()
     }
 
     /// The metrics of the protocol's own that the simulation or a theory gives here.
@@ -120,6 +141,26 @@ pub struct Simulated {
     pub metrics: BTreeMap<Metric, Option<Estimate>>,
     /// The share of requests with 0, 1, … active relays.
     pub active_relays_pmf: Option<Vec<Estimate>>,
+}
+
+/// How a point differs from the one that has the baseline's value of the compared key.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct AgainstBaseline {
+    /// The compared key and its baseline value.
+    pub baseline: Map<String, Value>,
+    /// What was matched: `round`, `time`, `replication`, `deployment`, or the key that is pooled
+    /// over. `None` if nothing could be.
+    pub paired_by: Option<String>,
+    /// This point's value minus the baseline's, for each metric that both have.
+    pub difference: BTreeMap<Metric, Estimate>,
+    /// The difference as a share of the baseline's value: 0.25 is a ratio of 1.25.
+    pub gain: BTreeMap<Metric, Estimate>,
+    /// The metrics whose intervals add both half-widths, which holds under any correlation.
+    pub unpaired: Vec<Metric>,
+    /// What limits these intervals.
+    pub notes: Vec<String>,
 }
 
 /// Both theories of one point.

@@ -23,6 +23,7 @@ mod cli;
 mod deployment;
 mod error;
 mod files;
+mod paired;
 mod paper_rounds;
 mod plan;
 mod protocols;
@@ -36,8 +37,8 @@ mod workers;
 
 pub use cli::command_line;
 pub use coopsim_analytics::{
-    Comparison, Drops, Estimate, FlowResult, LinkResult, LostMass, NodeResult, Outcome, Packets,
-    PointResult, Prediction, Results, RunSummary, Simulated, Theories, Verdict,
+    AgainstBaseline, Comparison, Drops, Estimate, FlowResult, LinkResult, LostMass, NodeResult,
+    Outcome, Packets, PointResult, Prediction, Results, RunSummary, Simulated, Theories, Verdict,
 };
 pub use coopsim_engine as engine;
 pub use coopsim_network::Metric;

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
 
-use coopsim_analytics::{Analysis, PointResult, Results, Summary, Tally, compare};
+use coopsim_analytics::{Analysis, PointResult, Results, Sample, Summary, Tally, compare};
 use coopsim_network::{Metric, Network};
 use coopsim_radio::Shadowing;
 use coopsim_report::words;
@@ -12,7 +12,7 @@ use coopsim_scenario::{Point, Precision};
 
 use crate::error::Error;
 use crate::scenario::Scenario;
-use crate::{deployment, replication, workers};
+use crate::{deployment, paired, replication, workers};
 
 /// Fewer may agree by chance, and so look precise.
 const FEWEST_DEPLOYMENTS: u64 = 10;
@@ -93,12 +93,15 @@ impl<'a> Study<'a> {
                 parameters = words::parameters(&point.parameters),
                 "point finished"
             );
-            Ok::<_, Error>(total?.map(|total| point_result(&point, Some(&total), analysis)))
+            Ok::<_, Error>(total?.map(|total| {
+                let compare = self.scenario.resolved().get("compare");
+                let sample = compare.map(|_| Sample::new(&total, &point.network, point.layout));
+                let result = point_result(&point, Some(&total), analysis);
+                (index, (result, sample))
+            }))
         })?;
-        Ok(Results::new(
-            self.scenario.resolved().clone(),
-            points.into_iter().flatten().collect(),
-        ))
+        let finished = points.into_iter().flatten().collect();
+        Ok(paired::results(self.scenario, finished))
     }
 
     /// The theory alone; of the metrics in `only`, unless that is empty.

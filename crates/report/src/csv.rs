@@ -1,4 +1,4 @@
-//! Results as CSV, one row per point.
+//! Results as CSV, one row per point and then one per pool of points.
 
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
@@ -67,10 +67,16 @@ pub fn write(out: impl Write, results: &Results, verdict: Option<&Verdict>) -> i
             Box::new(move |point| point.parameters.get(key).map(value).unwrap_or_default()),
         ));
     }
+    let rows = || points.iter().chain(&results.pooled);
+    if !results.pooled.is_empty() {
+        let count = |point: &PointResult| point.pooled_points.map(|count| count.to_string());
+        let cell = move |point: &PointResult| count(point).unwrap_or_default();
+        columns.push(("pooled_points".into(), Box::new(cell)));
+    }
     let is_simulated = points.iter().any(|point| point.simulated.is_some());
     for metric in with_own_metrics(Metric::ALL, points) {
         let mut add = |suffix: &str, always: bool, of: fn(&PointResult, Metric) -> Option<f64>| {
-            if always || points.iter().any(|point| of(point, metric).is_some()) {
+            if always || rows().any(|point| of(point, metric).is_some()) {
                 columns.push((
                     format!("{}{suffix}", metric.name()),
                     Box::new(move |point| number(of(point, metric))),
@@ -83,6 +89,19 @@ pub fn write(out: impl Write, results: &Results, verdict: Option<&Verdict>) -> i
         add("_ci95", is_simulated, |point, metric| {
             point.estimate(metric)?.ci95
         });
+        let differs = rows().any(|point| point.difference(metric).is_some());
+        add("_difference", differs, |point, metric| {
+            Some(point.difference(metric)?.mean)
+        });
+        add("_difference_ci95", differs, |point, metric| {
+            point.difference(metric)?.ci95
+        });
+        add("_gain", differs, |point, metric| {
+            Some(point.gain(metric)?.mean)
+        });
+        add("_gain_ci95", differs, |point, metric| {
+            point.gain(metric)?.ci95
+        });
         add("_refined", false, PointResult::refined);
         add("_published", false, PointResult::published);
         if verdict.is_some() {
@@ -90,6 +109,13 @@ pub fn write(out: impl Write, results: &Results, verdict: Option<&Verdict>) -> i
                 Some(point.comparison.get(&metric)?.standard_errors)
             });
         }
+    }
+    if rows().any(|point| point.against_baseline.is_some()) {
+        let paired_by = |point: &PointResult| match &point.against_baseline {
+            Some(against) => text(against.paired_by.as_deref().unwrap_or("nothing")),
+            None => String::new(),
+        };
+        columns.push(("paired_by".into(), Box::new(paired_by)));
     }
     if is_simulated {
         let rounds = |point: &PointResult| {
@@ -137,7 +163,7 @@ pub fn write(out: impl Write, results: &Results, verdict: Option<&Verdict>) -> i
         }
         row
     };
-    write_rows(out, [header].into_iter().chain(points.iter().map(row)))
+    write_rows(out, [header].into_iter().chain(rows().map(row)))
 }
 
 /// One row per point and flow.

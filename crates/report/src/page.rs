@@ -39,10 +39,9 @@ pub fn files(studies: &[(String, Results)], level: f64) -> Vec<(String, Vec<u8>)
             stems.insert(format!("{prefix}flows"));
             files.push((format!("{prefix}flows.csv"), csv::flows(results)));
         }
-        let flows = figure::points_per_flow(results);
-        for figure in Figure::all(results, &flows) {
-            let of_flows = if figure.per_flow { "-per-flow" } else { "" };
-            let plain_stem = format!("{prefix}{}{of_flows}", figure.metric.name());
+        for (settings, points) in figure::all(results) {
+            let figure = Figure::new(settings, &points, results);
+            let plain_stem = format!("{prefix}{}", figure.stem());
             let numbered = (2..).map(|number| format!("{plain_stem}-{number}"));
             let stem = [plain_stem.clone()]
                 .into_iter()
@@ -73,10 +72,7 @@ pub fn files(studies: &[(String, Results)], level: f64) -> Vec<(String, Vec<u8>)
 fn section(label: &str, results: &Results, level: f64, figures: Vec<Value>) -> Value {
     let (scenario, points) = (&results.scenario, &results.points);
     let verdict = Verdict::of(points, level);
-    let remarks = [
-        words::remarks(points, |point| &point.warnings),
-        words::remarks(points, |point| &point.theory.notes),
-    ];
+    let remarks = [words::warnings(results), words::notes(results)];
     json!({
         "title": plain(scenario["name"].as_str().unwrap_or(label)),
         "description": scenario["description"].as_str().map(plain),
@@ -86,8 +82,9 @@ fn section(label: &str, results: &Results, level: f64, figures: Vec<Value>) -> V
         "verdict": words::verdict(&verdict),
         "remarks": remarks.concat(),
         "figures": figures,
-        "table": match points.len() {
-            ..=MOST_TABULATED_POINTS => table::render(results, Some(&verdict)),
+        "table": match (points.len(), results.pooled.len()) {
+            (..=MOST_TABULATED_POINTS, _) => table::render(results, Some(&verdict)),
+            (_, 1..=MOST_TABULATED_POINTS) => table::render(results, None),
             _ => "Too many points to list here; the CSV files and the JSON file beside this page hold them.".into(),
         },
         "scenario": serde_json::to_string_pretty(scenario).ok(),

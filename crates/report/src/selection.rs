@@ -11,6 +11,15 @@ pub(crate) fn with_own_metrics(usual: &[Metric], points: &[PointResult]) -> Vec<
     usual.iter().copied().chain(own).collect()
 }
 
+/// The pooled points if there are any, and otherwise the points themselves.
+pub(crate) fn headline(results: &Results) -> &[PointResult] {
+    if results.pooled.is_empty() {
+        &results.points
+    } else {
+        &results.pooled
+    }
+}
+
 /// Whether the simulation or a theory gives `metric` a value at `point`.
 pub(crate) fn has_value(point: &PointResult, metric: Metric) -> bool {
     point.estimate(metric).is_some() || point.refined(metric).or(point.published(metric)).is_some()

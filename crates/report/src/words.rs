@@ -1,7 +1,9 @@
 //! Numbers and users' text, made fit to show.
 
-use coopsim_analytics::{Estimate, Outcome, PointResult, Verdict};
+use coopsim_analytics::{Estimate, Outcome, PointResult, Results, Verdict};
 use serde_json::{Map, Value};
+
+use crate::selection::headline;
 
 /// Stands for a quantity without a value.
 pub const MISSING: &str = "–";
@@ -107,6 +109,22 @@ pub fn verdict(verdict: &Verdict) -> String {
         }
         _ => "NOT VALIDATED: no metric has both a refined theory and a simulated interval.".into(),
     }
+}
+
+/// What makes points of `results` doubtful.
+pub fn warnings(results: &Results) -> Vec<String> {
+    let of = |points| remarks(points, |point| &point.warnings);
+    [of(&results.points), of(&results.pooled)].concat()
+}
+
+/// Why a theory is missing from `results`, and what limits the differences that they show.
+pub fn notes(results: &Results) -> Vec<String> {
+    let of_differences = remarks(headline(results), |point| {
+        let against = point.against_baseline.as_ref();
+        against.map_or(&[], |against| &against.notes)
+    });
+    let of_theories = remarks(&results.points, |point| &point.theory.notes);
+    [of_theories, of_differences].concat()
 }
 
 /// Each distinct remark that `of` finds in `points`, with where it applies unless that is everywhere.

@@ -6,6 +6,7 @@
 //! (`shape`). Each point of the sweep is then read into typed `settings`, and `resolve` fills in
 //! their defaults while it builds the network.
 
+mod compare;
 mod document;
 mod echo;
 mod error;
@@ -27,10 +28,11 @@ mod sweep;
 mod text;
 mod unused;
 
+pub use compare::Compare;
 pub use error::ScenarioError;
 pub use loader::Loader;
 pub use point::{Point, Precision};
 pub use registry::{MethodCheck, Options, ProtocolBuilder, Registry};
 pub use scenario::Scenario;
 pub use schema::schema;
-pub use settings::{FigureSettings, Method, Objective, PlanSettings, Scale};
+pub use settings::{FigureSettings, Method, Objective, PlanSettings, Scale, Show};

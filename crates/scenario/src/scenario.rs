@@ -7,6 +7,7 @@ use coopsim_radio::{Decoding, Topology};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use crate::compare::Compare;
 use crate::echo::{Echo, keys_read};
 use crate::error::Problem;
 use crate::key_path::{KeyPath, visit_leaves};
@@ -14,7 +15,7 @@ use crate::limits::{FORMAT_VERSION, SWEEP_NODES, SWEEP_VALUES};
 use crate::point::Point;
 use crate::registry::Registry;
 use crate::resolve::{self, Effort};
-use crate::settings::{FigureSettings, PlanSettings, Settings};
+use crate::settings::{FigureSettings, PlanSettings, Scale, Settings, Show};
 use crate::shape::Shape;
 use crate::suggest;
 use crate::sweep::{self, Axis, STUDY_KEYS};
@@ -32,6 +33,7 @@ pub struct Scenario {
     network: Value,
     resolved: Value,
     axes: Vec<Axis>,
+    compare: Compare,
     registry: Registry,
     warnings: Vec<String>,
 }
@@ -62,6 +64,11 @@ impl Scenario {
         &self.warnings
     }
 
+    /// Its `compare` section.
+    pub fn compare(&self) -> &Compare {
+        &self.compare
+    }
+
     /// Its `plan` section.
     pub fn plan(&self) -> PlanSettings {
         PlanSettings::deserialize(&self.given["plan"]).unwrap_or_default()
@@ -83,16 +90,16 @@ impl Scenario {
 
     /// Point number `index` as a scenario of its own, with its defaults filled in.
     pub fn resolved_point(&self, index: usize) -> Value {
-        let (_, settings) = self
+        let (point, settings) = self
             .resolve(index, Effort::CheckOnly)
             .expect("every point has been checked");
         let mut echo = Echo::new();
         echo.add(&keys_read(&settings));
-        echo.finish(
-            &self
-                .name()
-                .map_or_else(|| json!({}), |name| json!({ "name": name })),
-        )
+        let mut own = json!({ "run": { "seed": point.seed } });
+        if let Some(name) = self.name() {
+            own["name"] = name.into();
+        }
+        echo.finish(&own)
     }
 
     pub(crate) fn check(
@@ -105,6 +112,7 @@ impl Scenario {
         shape.check(&mut given, schema, &KeyPath::default());
         shape.finish()?;
         let axes = sweep::axes(&given, schema)?;
+        let compare = Compare::check(&given["compare"], &axes).map_err(|problem| vec![problem])?;
         let mut network = given.clone();
         STUDY_KEYS
             .iter()
@@ -115,6 +123,7 @@ impl Scenario {
             network,
             resolved: Value::Null,
             axes,
+            compare,
             registry,
             warnings,
         };
@@ -141,6 +150,7 @@ impl Scenario {
         Ok((
             Point {
                 parameters,
+                seed: point.seed.wrapping_add(self.compare.seed_offset(index)),
                 ..point
             },
             settings,
@@ -192,8 +202,11 @@ impl Scenario {
             warnings
                 .insert(unused::judge(path, setup).map_err(|problem| self.in_sweep(problem, 0))?);
         }
-        self.warnings = warnings.into_iter().collect();
+        self.warnings.extend(warnings);
         self.resolved = echo.finish(&self.given);
+        if let Some(compare) = self.compare.resolved() {
+            self.resolved["compare"] = compare;
+        }
         Ok(())
     }
 
@@ -219,11 +232,28 @@ impl Scenario {
         self.in_sweep(problem, index).note(note)
     }
 
-    fn check_figures(&self) -> Result<(), Problem> {
+    fn check_figures(&mut self) -> Result<(), Problem> {
         let swept: Vec<_> = self.axes.iter().map(|axis| axis.key.as_str()).collect();
         let figures = Vec::<FigureSettings>::deserialize(&self.given["report"]["figures"])
             .unwrap_or_default();
         for (index, figure) in figures.iter().enumerate() {
+            if figure.show != Show::Value {
+                let at = format!("report.figures.{index}.show");
+                if figure.per_flow {
+                    let complaint = "compares whole networks, so it cannot go with `per_flow`";
+                    return Err(Problem::with(&at, complaint));
+                }
+                if figure.y_scale == Some(Scale::Log) {
+                    let complaint = "can be zero or negative, so `y_scale` cannot be log";
+                    return Err(Problem::with(&at, complaint));
+                }
+                // Not an error, for `--set` may have fixed the compared key.
+                if self.compare.baseline().is_none() {
+                    self.warnings.push(format!(
+                        "`report.figures[{index}]` is left out: its `show` needs a `compare` section with a swept key"
+                    ));
+                }
+            }
             let mut taken = Vec::new();
             for (role, key) in [
                 ("x", &figure.x),

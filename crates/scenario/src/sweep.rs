@@ -11,12 +11,13 @@ use crate::settings::SweepValues;
 use crate::shape::Shape;
 
 /// These describe the whole study, so a point cannot have its own.
-pub(crate) const STUDY_KEYS: [&str; 7] = [
+pub(crate) const STUDY_KEYS: [&str; 8] = [
     "$schema",
     "version",
     "name",
     "description",
     "sweep",
+    "compare",
     "report",
     "plan",
 ];

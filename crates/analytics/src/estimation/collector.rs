@@ -9,6 +9,7 @@ use coopsim_network::{
 use coopsim_radio::{EnergyLedger, NodeId, Outcome, PowerDraw};
 
 use super::delays::{Delays, Resolution};
+use super::stretches::Cutter;
 use super::tally::{FlowTally, NodeTally, Tally};
 
 /// What has become of packets.
@@ -65,6 +66,7 @@ pub struct Collector {
     batch_mark: Mark,
     energy_before_uj: f64,
     section_mark: Mark,
+    cutter: Cutter,
     nodes: Vec<NodeSection>,
     flows: Vec<(Packets, Delays)>,
     delays: Delays,
@@ -97,6 +99,7 @@ impl Collector {
             batch_mark: mark(layout.batch),
             energy_before_uj: 0.0,
             section_mark: mark(layout.section),
+            cutter: Cutter::new(network, layout, start),
             nodes: vec![NodeSection::default(); nodes],
             flows: network.flows.iter().map(flow).collect(),
             delays: Delays::new(Resolution::Fine),
@@ -124,12 +127,19 @@ impl Collector {
         if self.progress() >= self.section_mark.ends {
             self.close_section();
         }
+        if let Some(next) = self.cutter.due(self.tally.rounds, end) {
+            let mut open = Tally::default();
+            self.add_batch_to(&mut open);
+            let so_far = self.tally.ratios().chain(open.ratios());
+            self.cutter.cut(so_far, next);
+        }
     }
 
     /// The replication's tally.
     pub fn finish(mut self) -> Tally {
         self.close_batch();
         self.close_section();
+        self.tally.stretches = Some(self.cutter.finish(self.tally.ratios()));
         self.delays.finish(&mut self.tally.delays);
         for ((_, delays), flow) in self.flows.iter().zip(&mut self.tally.flows) {
             delays.finish(&mut flow.delays);
@@ -210,6 +220,7 @@ impl Collector {
                 }
                 self.nodes[packet.source.index()].bits += size.bits();
                 self.delays.add(delay);
+                self.cutter.add_delay(delay);
                 flow_delays.add(delay);
                 self.tally.repeats += u64::from(is_repeat);
                 if let Some((dropper, reason)) = after_drop {
@@ -273,9 +284,19 @@ impl Collector {
     }
 
     fn close_batch(&mut self) {
-        let (mark, time_us) = self.advance(self.batch_mark, self.layout.batch);
+        let (mark, _) = self.advance(self.batch_mark, self.layout.batch);
+        let mut tally = std::mem::take(&mut self.tally);
+        self.energy_before_uj = self.add_batch_to(&mut tally);
+        (self.tally, self.batch, self.batch_mark) = (tally, Batch::default(), mark);
+        for (_, sum, count) in &mut self.own {
+            (*sum, *count) = (0.0, 0.0);
+        }
+    }
+
+    /// Adds the current batch as far as it has come, and returns the energy since the start.
+    fn add_batch_to(&self, tally: &mut Tally) -> f64 {
+        let (batch, time_us) = (&self.batch, self.now.since(self.batch_mark.at).as_micros());
         let energy_uj: f64 = (0..self.nodes.len()).map(|node| self.energy_uj(node)).sum();
-        let (batch, tally) = (std::mem::take(&mut self.batch), &mut self.tally);
         let bits = batch.packets.bits as f64;
         tally.bits_per_us.add(bits, time_us);
         tally
@@ -299,7 +320,7 @@ impl Collector {
         }
         let (delivered, settled) = batch.packets.delivered_of_settled();
         tally.deliveries.add(delivered, settled);
-        for (metric, sum, count) in &mut self.own {
+        for (metric, sum, count) in &self.own {
             let per = match metric.statistic() {
                 Statistic::PerSecond => time_us / 1e6,
                 Statistic::Mean | Statistic::Share => *count,
@@ -309,9 +330,8 @@ impl Collector {
                 .entry(metric.name().into())
                 .or_default()
                 .add(*sum, per);
-            (*sum, *count) = (0.0, 0.0);
         }
-        (self.batch_mark, self.energy_before_uj) = (mark, energy_uj);
+        energy_uj
     }
 
     fn close_section(&mut self) {

@@ -5,7 +5,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use crate::results::Estimate;
 
-const NORMAL_95: f64 = 1.959_963_984_540_054;
+pub(super) const NORMAL_95: f64 = 1.959_963_984_540_054;
 /// Past this, Student's t is the normal distribution to within 0.02%.
 const MOST_DEGREES_OF_FREEDOM: f64 = 10_000.0;
 

@@ -1,17 +1,24 @@
 //! From records to estimates with intervals.
 //!
 //! A run's layout cuts it into replications. A [`Collector`] turns one replication's records into
-//! a [`Tally`]. Tallies merge, and the total gives the estimates.
+//! a [`Tally`]. Tallies merge, and the total gives the estimates. Its [`Sample`] can be set against
+//! another point's.
 
 mod collector;
 mod delays;
 mod histogram;
 mod interval;
 mod links;
+mod pair;
+mod pool;
+mod sample;
+mod stretches;
 mod summary;
 mod tally;
 
 pub use collector::Collector;
 pub(crate) use interval::{Measurement, Spread, student};
+pub use pool::pool;
+pub use sample::Sample;
 pub use summary::Summary;
 pub use tally::Tally;

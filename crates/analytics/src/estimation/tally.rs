@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use coopsim_network::Metric;
 use serde::{Deserialize, Serialize};
 
 use super::delays::DelayTally;
 use super::interval::Ratio;
+use super::stretches::Stretches;
 
 /// Everything needed to estimate, in memory that does not grow with the rounds.
 ///
@@ -39,6 +41,9 @@ pub struct Tally {
     /// The protocol's own metrics, by name.
     #[serde(default)]
     pub(super) own: BTreeMap<String, Ratio>,
+    /// For paired comparisons. Earlier releases did not store them.
+    #[serde(default)]
+    pub(super) stretches: Option<Stretches>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -63,8 +68,29 @@ pub(super) struct FlowTally {
 }
 
 impl Tally {
+    /// The sums behind each metric's error, by its name; but for the mean delay and the fairness.
+    pub(super) fn ratios(&self) -> impl Iterator<Item = (&str, &Ratio)> {
+        let [median, p95, p99] = &self.delays.delay_quantiles_us;
+        let usual = [
+            (Metric::ThroughputMbps, &self.bits_per_us),
+            (Metric::EnergyEfficiencyMbitPerJ, &self.bits_per_uj),
+            (Metric::DirectOutage, &self.direct_outage),
+            (Metric::RelayOutage, &self.unanswered_requests),
+            (Metric::ActiveRelays, &self.responders),
+            (Metric::CollisionProbability, &self.collisions),
+            (Metric::DelayMedianUs, median),
+            (Metric::DelayP95Us, p95),
+            (Metric::DelayP99Us, p99),
+            (Metric::DeliveryRatio, &self.deliveries),
+        ];
+        let own = self.own.iter().map(|(name, sums)| (name.as_str(), sums));
+        own.chain(usual.map(|(metric, sums)| (metric.name(), sums)))
+    }
+
     /// Adds the replications of `other`.
     pub fn merge(&mut self, other: &Self) {
+        let later = other.stretches.as_ref();
+        Stretches::merge(&mut self.stretches, self.replications, later);
         self.replications += other.replications;
         self.rounds += other.rounds;
         self.offered += other.offered;

@@ -76,7 +76,9 @@ fn finished(study: &Study<'_>, folder: &Folder) -> Result<Option<Results>, Error
     if folder.manifest.shard != Shard::WHOLE {
         return Ok(None);
     }
-    if let Ok(results) = read_results(&Folder::results_file(&folder.path)) {
+    if let Ok(results) = read_results(&Folder::results_file(&folder.path))
+        && results.scenario["compare"] == study.scenario.resolved()["compare"]
+    {
         return Ok(Some(results));
     }
     let results = Study {

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::maker::Maker;
-use super::manifest::{self, Manifest, first_difference};
+use super::manifest::{self, Manifest, other_work};
 use super::shard::Shard;
 use crate::error::{Error, shown};
 use crate::files::{self, Durability, UNFINISHED};
@@ -250,8 +250,7 @@ fn matching_manifest(
         };
     };
     let stored = manifest.scenario(path, protocols)?;
-    if let Some(difference) = first_difference(scenario.resolved(), stored.resolved(), &["$schema"])
-    {
+    if let Some(difference) = other_work(scenario, &stored) {
         return refuse(format!(
             "holds a campaign of another scenario ({difference})"
         ));

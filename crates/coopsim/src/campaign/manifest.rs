@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use coopsim_report::words::{cut, plain};
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::maker::Maker;
 use super::shard::Shard;
@@ -93,6 +93,16 @@ impl Manifest {
             .protocols(protocols.clone())
             .text(&name, &self.scenario.to_string())?)
     }
+}
+
+/// How `there` differs from `here` in what it simulates. Of `compare`, only `over` has a part in that.
+pub(super) fn other_work(here: &Scenario, there: &Scenario) -> Option<String> {
+    let [here, there] = [here, there].map(|scenario| {
+        let mut resolved = scenario.resolved().clone();
+        resolved["compare"] = json!({ "over": scenario.checked.compare().over() });
+        resolved
+    });
+    first_difference(&here, &there, &["$schema"])
 }
 
 fn checksum(scenario: &Value) -> u32 {

@@ -9,7 +9,7 @@ use coopsim_report::words::counted;
 
 use super::folder::Folder;
 use super::maker::Maker;
-use super::manifest::first_difference;
+use super::manifest::other_work;
 use super::shard::Shard;
 use crate::error::{Error, shown};
 use crate::protocols::Protocols;
@@ -45,13 +45,21 @@ impl Source for Shards {
     }
 }
 
-/// The results of the campaign whose shards are at `paths`.
+/// The results of the campaign whose shards are at `paths`, with `compare` set by `assignments`.
 pub(crate) fn merge(
     paths: &[PathBuf],
+    assignments: &[String],
     protocols: &Protocols,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<Results, Error> {
-    let (scenario, shards) = gather(paths, protocols)?;
+    let shards = gather(paths, protocols)?;
+    // Shards may differ in what they compare, and their order on the command line must not matter.
+    let first = &shards.0[0];
+    let scenario = first.manifest.scenario(&first.path, protocols)?;
+    let scenario = match assignments {
+        [] => scenario,
+        _ => scenario.with(assignments)?,
+    };
     Study {
         source: &shards,
         progress,
@@ -80,7 +88,7 @@ pub(crate) fn read_finished(path: &Path, protocols: &Protocols) -> Result<(Resul
 }
 
 /// Opens all shards, or names all that is wrong with them. The first that opens sets the standard.
-fn gather(paths: &[PathBuf], protocols: &Protocols) -> Result<(Scenario, Shards), Error> {
+fn gather(paths: &[PathBuf], protocols: &Protocols) -> Result<Shards, Error> {
     let (mut problems, mut folders) = (Vec::new(), BTreeMap::<u64, Folder>::new());
     let mut standard: Option<(Scenario, Shard, Maker, &Path)> = None;
     for path in paths {
@@ -94,9 +102,7 @@ fn gather(paths: &[PathBuf], protocols: &Protocols) -> Result<(Scenario, Shards)
         let (first, first_shard, first_maker, first_path) =
             standard.get_or_insert_with(|| (scenario.clone(), shard, maker, path));
         let (name, first_name) = (shown(path), shown(first_path));
-        if let Some(difference) =
-            first_difference(first.resolved(), scenario.resolved(), &["$schema"])
-        {
+        if let Some(difference) = other_work(first, &scenario) {
             problems.push(format!(
                 "mismatched: {name} holds another scenario than {first_name} ({difference})"
             ));
@@ -133,7 +139,7 @@ fn gather(paths: &[PathBuf], protocols: &Protocols) -> Result<(Scenario, Shards)
         ));
     }
     match standard.filter(|_| problems.is_empty()) {
-        Some((scenario, ..)) => Ok((scenario, Shards(folders.into_values().collect()))),
+        Some(_) => Ok(Shards(folders.into_values().collect())),
         None => Err(Error::Input(format!(
             "these folders do not make up one campaign:\n  {}",
             problems.join("\n  ")

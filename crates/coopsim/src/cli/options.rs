@@ -55,6 +55,27 @@ impl Overrides {
 }
 
 #[derive(Args)]
+pub(super) struct Compare {
+    /// Give each point's difference from the one at a swept key's baseline value [default baseline: its first]
+    #[arg(long, value_name = "KEY[=BASELINE]")]
+    compare: Option<String>,
+}
+
+impl Compare {
+    /// The same as `--set` would write it.
+    pub(super) fn assignments(&self) -> Vec<String> {
+        let Some(text) = &self.compare else {
+            return Vec::new();
+        };
+        let (key, baseline) = text.split_once('=').unwrap_or((text, "null"));
+        vec![
+            format!("compare.key={key}"),
+            format!("compare.baseline={baseline}"),
+        ]
+    }
+}
+
+#[derive(Args)]
 pub(super) struct Threads {
     /// How many threads to use; it changes no result [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]

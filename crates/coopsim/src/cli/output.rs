@@ -58,9 +58,8 @@ impl<'a> Printed<'a> {
                     .map_or(Ok(()), |trace| writeln!(out, "{}", invariants_held(trace)))?)
             }
         });
-        let points = &self.results.points;
         if format == Format::Csv {
-            words::remarks(points, |point| &point.theory.notes)
+            words::notes(self.results)
                 .iter()
                 .for_each(|note| tell(&format!("note: {note}")));
             self.verdict
@@ -69,7 +68,7 @@ impl<'a> Printed<'a> {
                 .chain(self.trace.map(invariants_held))
                 .for_each(|line| tell(&line));
         }
-        for warning in words::remarks(points, |point| &point.warnings) {
+        for warning in words::warnings(self.results) {
             if !told.iter().any(|known| warning.starts_with(known)) {
                 tell(&format!("warning: {warning}"));
             }

@@ -9,7 +9,7 @@ use coopsim_report::words::plain;
 use serde_json::json;
 
 use super::messages::{Finding, tell};
-use super::options::{Level, ScenarioFile, Threads};
+use super::options::{Compare, Level, ScenarioFile, Threads};
 use super::output::{Format, Output, Printed, despite_closed_pipe, to_stdout};
 use super::progress;
 use crate::campaign::{self, Shard};
@@ -26,11 +26,14 @@ const INTERRUPTED: i32 = 130;
 Examples:
   coopsim run nccarq.json
   coopsim run nccarq.json --set 'sweep.relays=[1,2,5]' --format csv > relays.csv
+  coopsim run baselines.json --compare protocol=carq
   coopsim run study.json --output campaign
   coopsim run study.json --output part-0 --shard 0/4")]
 pub(super) struct Run {
     #[command(flatten)]
     scenario: ScenarioFile,
+    #[command(flatten)]
+    compare: Compare,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
@@ -47,7 +50,9 @@ pub(super) struct Run {
 }
 
 impl Run {
-    pub(super) fn execute(self, protocols: &Protocols) -> Result<(), Error> {
+    pub(super) fn execute(mut self, protocols: &Protocols) -> Result<(), Error> {
+        let assignments = &mut self.scenario.overrides.assignments;
+        assignments.extend(self.compare.assignments());
         let is_meant_as_file =
             |path: &&Path| !path.is_dir() && files::has_ending(path, &["csv", "json", "txt"]);
         if let Some(path) = self.campaign.as_deref().filter(is_meant_as_file) {
@@ -227,6 +232,8 @@ pub(super) struct Merge {
     #[arg(value_name = "DIR", required = true, value_hint = ValueHint::DirPath)]
     folders: Vec<PathBuf>,
     #[command(flatten)]
+    compare: Compare,
+    #[command(flatten)]
     output: Output,
     #[command(flatten)]
     threads: Threads,
@@ -234,9 +241,10 @@ pub(super) struct Merge {
 
 impl Merge {
     pub(super) fn execute(self, protocols: &Protocols) -> Result<(), Error> {
+        let assignments = self.compare.assignments();
         let results = progress::showing(|progress| {
             self.threads
-                .run(|| campaign::merge(&self.folders, protocols, progress))
+                .run(|| campaign::merge(&self.folders, &assignments, protocols, progress))
         })?;
         Printed::of(&results).print(self.output.format, &[])
     }

@@ -52,6 +52,17 @@ impl Axis {
         }
     }
 
+    /// Covers the shares `low` to `high` with round percentages.
+    pub(super) fn percent(low: f64, high: f64) -> Self {
+        let Self { span, ticks, .. } = Self::linear(100.0 * low, 100.0 * high, false);
+        let share = |(at, label): (f64, String)| (at / 100.0, label + "%");
+        Self {
+            span: span.start / 100.0..span.end / 100.0,
+            is_log: false,
+            ticks: ticks.into_iter().map(share).collect(),
+        }
+    }
+
     /// Covers the positive `low` to `high` with whole decades.
     pub(super) fn log(low: f64, high: f64) -> Self {
         let top = (high.log10() - 1e-9).ceil();

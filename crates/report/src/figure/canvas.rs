@@ -101,6 +101,14 @@ impl Look {
         ))
     }
 
+    /// The level that differences are measured from.
+    pub(super) fn zero_line(area: &Area<'_>, path: Vec<Pixel>) -> Drawn {
+        area.draw(&PathElement::new(
+            path,
+            RGBColor(150, 150, 150).stroke_width(LINE + 2),
+        ))
+    }
+
     pub(super) fn dashed(self, area: &Area<'_>, path: Vec<Pixel>) -> Drawn {
         area.draw(&DashedPathElement::new(
             path,
@@ -132,6 +140,7 @@ pub(super) enum Sample {
     MarkerOnLine,
     Solid,
     Dashed,
+    ZeroLine,
 }
 
 pub(super) type Entry = (Sample, Look, String);
@@ -204,9 +213,10 @@ fn legend_entry(root: &Area<'_>, (sample, look, label): &Entry, (x, y): Pixel) -
         Sample::Solid | Sample::MarkerOnLine => look.solid(root, line)?,
         Sample::Dashed => look.dashed(root, line)?,
         Sample::MarkerWithBar => look.error_bar(root, (middle.0, y - 7 * ZOOM), y + 7 * ZOOM)?,
+        Sample::ZeroLine => Look::zero_line(root, line)?,
         Sample::Marker => {}
     }
-    if !matches!(sample, Sample::Solid | Sample::Dashed) {
+    if !matches!(sample, Sample::Solid | Sample::Dashed | Sample::ZeroLine) {
         look.mark(root, middle)?;
     }
     root.draw_text(

@@ -1,13 +1,14 @@
 //! What a figure of a sweep shows: which keys go where, and the numbers behind it.
 
-use coopsim_analytics::{PointResult, Results, Simulated};
+use coopsim_analytics::{PointResult, Results};
 use coopsim_network::Metric;
-use coopsim_scenario::{FigureSettings, Scale};
+use coopsim_scenario::{FigureSettings, Scale, Show};
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::plotted;
 use crate::csv;
-use crate::selection::{flow_names, has_value, shows_flows, with_own_metrics};
+use crate::selection::{has_value, shows_flows, with_own_metrics};
 
 /// What a report draws unless the scenario says.
 const USUAL_METRICS: [Metric; 7] = [
@@ -26,13 +27,24 @@ const USUAL_FLOW_METRICS: [Metric; 3] = [
     Metric::DeliveryRatio,
     Metric::DelayMeanUs,
 ];
+/// And the gains that it draws with `compare`.
+const USUAL_GAINS: [Metric; 3] = [
+    Metric::ThroughputMbps,
+    Metric::EnergyEfficiencyMbitPerJ,
+    Metric::DelayMeanUs,
+];
 const MOST_FLOWS_AS_CURVES: usize = 8;
 const MOST_FLOWS_ALONG_AN_AXIS: usize = 40;
 
 /// One metric over a sweep.
 pub(crate) struct Figure<'a> {
-    pub(crate) metric: Metric,
-    pub(crate) per_flow: bool,
+    pub(super) metric: Metric,
+    pub(super) show: Show,
+    per_flow: bool,
+    /// The compared key and its baseline value, if the figure shows differences or gains.
+    pub(super) baseline: Option<(&'a str, &'a Value)>,
+    /// The key that its points are means over.
+    pub(super) over: Option<&'a str>,
     pub(super) points: &'a [PointResult],
     pub(super) title: Option<String>,
     /// `None` without a sweep.
@@ -44,34 +56,31 @@ pub(crate) struct Figure<'a> {
     pub(super) y_scale: Scale,
 }
 
-impl<'a> Figure<'a> {
-    /// The figures of `results`, whose [`points_per_flow`] are `flows`.
-    pub(crate) fn all(results: &'a Results, flows: &'a [PointResult]) -> Vec<Self> {
-        let mut metrics = with_own_metrics(&USUAL_METRICS, &results.points);
-        let given = Vec::<FigureSettings>::deserialize(&results.scenario["report"]["figures"]);
-        let settings = given.unwrap_or_else(|_| usual_figures(results, &metrics));
-        metrics.extend(Metric::ALL);
-        let mut figures = Vec::new();
-        for mut figure in settings {
-            // Only the results know the label of a protocol's own metric.
-            figure.metric = *metrics
-                .iter()
-                .find(|&&own| own == figure.metric)
-                .unwrap_or(&figure.metric);
-            let points = if figure.per_flow {
-                flows
-            } else {
-                &results.points
-            };
-            if points.iter().any(|point| has_value(point, figure.metric)) {
-                figures.push(Self::new(figure, points));
-            }
-        }
-        figures
-    }
+/// The figures of `results` that have anything to show, each with its points.
+pub(crate) fn all(results: &Results) -> impl Iterator<Item = (FigureSettings, Vec<PointResult>)> {
+    let mut metrics = with_own_metrics(&USUAL_METRICS, &results.points);
+    let given = Vec::<FigureSettings>::deserialize(&results.scenario["report"]["figures"]);
+    let settings = given.unwrap_or_else(|_| usual_figures(results, &metrics));
+    metrics.extend(Metric::ALL);
+    settings.into_iter().filter_map(move |mut figure| {
+        // Only the results know the label of a protocol's own metric.
+        figure.metric = *metrics
+            .iter()
+            .find(|&&own| own == figure.metric)
+            .unwrap_or(&figure.metric);
+        let points = plotted::points(results, &figure);
+        let has_values = points.iter().any(|point| has_value(point, figure.metric));
+        has_values.then_some((figure, points))
+    })
+}
 
+impl<'a> Figure<'a> {
     /// Numbers go before words for the x axis; then the key with more values takes the earlier role.
-    fn new(settings: FigureSettings, points: &'a [PointResult]) -> Self {
+    pub(crate) fn new(
+        settings: FigureSettings,
+        points: &'a [PointResult],
+        results: &'a Results,
+    ) -> Self {
         let mut free: Vec<&str> = points[0].parameters.keys().map(String::as_str).collect();
         free.sort_by_cached_key(|key| distinct(points, &[key]).len());
         let [x, series, panels] = [&settings.x, &settings.series, &settings.panels].map(|named| {
@@ -86,13 +95,21 @@ impl<'a> Figure<'a> {
         free.retain(|key| distinct(points, &[key]).len() > 1);
         let series = series.or_else(|| free.pop());
         let panels = panels.or_else(|| free.pop());
-        let usual_scale = if settings.metric == Metric::RelayOutage {
+        let usual_scale = if settings.metric == Metric::RelayOutage && settings.show == Show::Value
+        {
             Scale::Log
         } else {
             Scale::Linear
         };
+        let compare = &results.scenario["compare"];
+        let key = compare["key"]
+            .as_str()
+            .filter(|_| settings.show != Show::Value);
         Self {
             metric: settings.metric,
+            show: settings.show,
+            baseline: key.map(|key| (key, &compare["baseline"])),
+            over: points[0].pooled_points.and(compare["over"].as_str()),
             per_flow: settings.per_flow,
             points,
             title: settings.title,
@@ -101,6 +118,22 @@ impl<'a> Figure<'a> {
             panels,
             x_scale: settings.x_scale.unwrap_or(Scale::Linear),
             y_scale: settings.y_scale.unwrap_or(usual_scale),
+        }
+    }
+
+    /// The name of its files.
+    pub(crate) fn stem(&self) -> String {
+        let of_flows = if self.per_flow { "-per-flow" } else { "" };
+        format!("{}{of_flows}", self.quantity('-'))
+    }
+
+    /// The metric's name, and after the `joint` what is shown of it.
+    fn quantity(&self, joint: char) -> String {
+        let name = self.metric.name();
+        match self.show {
+            Show::Difference => format!("{name}{joint}difference"),
+            Show::Gain => format!("{name}{joint}gain"),
+            _ => name.into(),
         }
     }
 
@@ -125,7 +158,7 @@ impl<'a> Figure<'a> {
             for (source, value, ci95) in sources.into_iter().filter(|(_, value, _)| value.is_some())
             {
                 let cells = [
-                    self.metric.name().into(),
+                    self.quantity('_'),
                     source.into(),
                     csv::number(value),
                     csv::number(ci95),
@@ -149,7 +182,10 @@ fn usual_figures(results: &Results, metrics: &[Metric]) -> Vec<FigureSettings> {
         _ => MOST_FLOWS_AS_CURVES,
     };
     let flows = results.points.iter().map(|point| point.flows.len()).max();
-    if shows_flows(results) && flows.is_some_and(|flows| (2..=most).contains(&flows)) {
+    if shows_flows(results)
+        && results.pooled.is_empty()
+        && flows.is_some_and(|flows| (2..=most).contains(&flows))
+    {
         for metric in USUAL_FLOW_METRICS {
             let mut figure = FigureSettings::of(metric);
             figure.per_flow = true;
@@ -164,25 +200,14 @@ fn usual_figures(results: &Results, metrics: &[Metric]) -> Vec<FigureSettings> {
     if figures.is_empty() || results.points.len() > 1 || has_theory {
         figures.splice(0..0, metrics.iter().copied().map(FigureSettings::of));
     }
-    figures
-}
-
-/// Each flow of each point as a point of its own, with the flow's name as one more swept key.
-pub(crate) fn points_per_flow(results: &Results) -> Vec<PointResult> {
-    let mut points = Vec::new();
-    for point in &results.points {
-        for (name, flow) in flow_names(point).into_iter().zip(&point.flows) {
-            let (mut of_flow, mut simulated) = (PointResult::default(), Simulated::default());
-            simulated.metrics = flow.metrics.clone();
-            of_flow.simulated = Some(simulated);
-            of_flow.parameters = point.parameters.clone();
-            of_flow
-                .parameters
-                .insert("flow".into(), name.replace("->", "→").into());
-            points.push(of_flow);
+    if results.scenario["compare"]["key"].is_string() {
+        for metric in USUAL_GAINS {
+            let mut figure = FigureSettings::of(metric);
+            figure.show = Show::Gain;
+            figures.push(figure);
         }
     }
-    points
+    figures
 }
 
 pub(super) fn swept<'a>(point: &'a PointResult, key: &str) -> &'a Value {

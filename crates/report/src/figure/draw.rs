@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use coopsim_analytics::{Estimate, PointResult};
 use coopsim_network::{Metric, Statistic};
-use coopsim_scenario::Scale;
+use coopsim_scenario::{Scale, Show};
 use serde_json::Value;
 
 use super::axis::Axis;
@@ -28,16 +28,22 @@ fn simulated(point: &PointResult, metric: Metric) -> Option<f64> {
 
 pub(crate) fn svg(figure: &Figure<'_>) -> String {
     let panel_keys = figure.panels.as_slice();
-    let (panels, series) = (
+    let (mut panels, series) = (
         distinct(figure.points, panel_keys),
         distinct(figure.points, &figure.series),
     );
+    if panels.len() > 1 {
+        panels.retain(|values| !is_baseline(figure, panel_keys, values));
+    }
     let (x, y) = (Horizontal::of(figure), vertical(figure));
+    let y_label = labels::quantity(figure.metric, figure.show);
     let (panel_of, series_of) = (numbered(&panels), numbered(&series));
     let mut curves: Vec<BTreeMap<usize, Vec<&PointResult>>> = vec![BTreeMap::new(); panels.len()];
     for point in figure.points {
-        let panel = &mut curves[panel_of[&combination(point, panel_keys)]];
-        panel
+        let Some(&panel) = panel_of.get(&combination(point, panel_keys)) else {
+            continue;
+        };
+        curves[panel]
             .entry(series_of[&combination(point, &figure.series)])
             .or_default()
             .push(point);
@@ -61,12 +67,11 @@ pub(crate) fn svg(figure: &Figure<'_>) -> String {
             .zip(&mut curves)
         {
             let title = cut(&labels::setting(panel_keys, values), 40);
-            let chart = canvas::axes(
-                area,
-                &title,
-                (&x.axis, &x.label),
-                (&y, figure.metric.label()),
-            )?;
+            let chart = canvas::axes(area, &title, (&x.axis, &x.label), (&y, &y_label))?;
+            if figure.baseline.is_some() {
+                let ends = [x.axis.span.start, x.axis.span.end];
+                Look::zero_line(root, ends.map(|x| chart.backend_coord(&(x, 0.0))).into())?;
+            }
             for (&index, points) in curves {
                 points.sort_by(|a, b| x.position(a).total_cmp(&x.position(b)));
                 let lane = if x.categories.is_empty() {
@@ -98,16 +103,34 @@ pub(crate) fn caption(figure: &Figure<'_>) -> String {
         .x
         .map(|key| format!(" against {}", labels::within_sentence(key)))
         .unwrap_or_default();
-    let title = figure
-        .title
-        .clone()
-        .unwrap_or_else(|| format!("{}{against}", figure.metric.label()));
+    let usual = || {
+        let quantity = labels::quantity(figure.metric, figure.show);
+        let comma = if figure.baseline.is_some() && figure.x.is_some() {
+            ","
+        } else {
+            ""
+        };
+        format!("{quantity}{comma}{against}")
+    };
+    let title = figure.title.clone().unwrap_or_else(usual);
     let mut caption = format!("{}.", words::plain(&title).trim_end_matches('.'));
+    if let Some((key, value)) = figure.baseline {
+        caption += &format!(" The baseline is {}.", labels::setting(&[key], &[value]));
+    }
+    if let Some(key) = figure.over {
+        caption += &format!(" Each marker is a mean over the values of {}.", plain(key));
+    }
     if omits_values(figure) {
         caption +=
             " Zeros, and values far below any that a simulation can see, lie off the log axis.";
     }
     caption
+}
+
+/// Whether the series or panel where `keys` have `values` is the baseline, which has nothing to show.
+fn is_baseline(figure: &Figure<'_>, keys: &[&str], values: &[&Value]) -> bool {
+    let mut settings = keys.iter().zip(values);
+    settings.any(|(&key, &value)| figure.baseline == Some((key, value)))
 }
 
 /// Whether some value lies off a log axis.
@@ -148,6 +171,18 @@ fn vertical(figure: &Figure<'_>) -> Axis {
     let highest = estimates()
         .map(|estimate| estimate.mean + estimate.ci95.unwrap_or(0.0))
         .fold(greatest, f64::max);
+    if figure.show != Show::Value {
+        let ends = estimates().map(|estimate| estimate.mean - estimate.ci95.unwrap_or(0.0));
+        let lowest = values(figure).chain(ends).fold(0.0, f64::min);
+        return match figure.show {
+            // No more than all can be lost, unless the metric is negative.
+            Show::Gain if values(figure).all(|gain| gain >= -1.0) => {
+                Axis::percent(lowest.max(-1.0), highest)
+            }
+            Show::Gain => Axis::percent(lowest, highest),
+            _ => Axis::linear(lowest, highest, false),
+        };
+    }
     let is_share = figure.metric.statistic() == Statistic::Share;
     // A protocol's own metric may be negative.
     let lowest = values(figure).fold(0.0, f64::min);
@@ -192,7 +227,18 @@ fn legend(figure: &Figure<'_>, series: &[Vec<&Value>], width: i32) -> [Vec<Entry
     } else {
         series.len().min(2 * Look::DISTINCT)
     };
-    let colours = (0..shown).map(|step| entry(step * (series.len() - 1) / (shown - 1).max(1)));
+    let colours = (0..shown)
+        .map(|step| step * (series.len() - 1) / (shown - 1).max(1))
+        .filter(|&index| !is_baseline(figure, &figure.series, &series[index]))
+        .map(entry);
+    let baseline = figure.baseline.map(|(key, value)| {
+        let label = format!("baseline: {}", labels::setting(&[key], &[value]));
+        (
+            Sample::ZeroLine,
+            Look::NEUTRAL,
+            cut(&label, width as usize / 9),
+        )
+    });
 
     let look = if series.len() > 1 {
         Look::NEUTRAL
@@ -216,7 +262,7 @@ fn legend(figure: &Figure<'_>, series: &[Vec<&Value>], width: i32) -> [Vec<Entry
         .into_iter()
         .filter(|source| source.0)
         .map(|(_, sample, label)| (sample, look, label.into()));
-    [colours.collect(), sources.collect()]
+    [colours.chain(baseline).collect(), sources.collect()]
 }
 
 struct Horizontal<'a> {

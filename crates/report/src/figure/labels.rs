@@ -1,5 +1,7 @@
 //! Swept keys in words, with their units.
 
+use coopsim_network::Metric;
+use coopsim_scenario::Show;
 use serde_json::Value;
 
 use crate::words::{self, cut, plain};
@@ -83,6 +85,18 @@ pub(super) fn axis(key: &str) -> String {
     };
     let name = cut(&plain(&name), 36);
     unit(key).map_or(name.clone(), |unit| format!("{name} ({unit})"))
+}
+
+/// `Throughput (Mb/s)`, `Throughput, difference (Mb/s)` or `Throughput, relative change`.
+pub(super) fn quantity(metric: Metric, show: Show) -> String {
+    let label = metric.label();
+    let (name, unit) = label.split_at(label.rfind(" (").unwrap_or(label.len()));
+    match show {
+        Show::Difference => format!("{name}, difference{unit}"),
+        // More delay is no gain in plain words.
+        Show::Gain => format!("{name}, relative change"),
+        _ => label.into(),
+    }
 }
 
 /// `shadowing deviation σ (dB)`.

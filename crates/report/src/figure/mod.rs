@@ -6,7 +6,8 @@ mod content;
 mod draw;
 mod front;
 mod labels;
+mod plotted;
 
-pub(crate) use content::{Figure, points_per_flow};
+pub(crate) use content::{Figure, all};
 pub(crate) use draw::{caption, svg};
 pub use front::{Candidate, pareto_svg};

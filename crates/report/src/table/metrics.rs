@@ -3,10 +3,10 @@
 use coopsim_analytics::{PointResult, Results, Verdict};
 use coopsim_network::Metric;
 
-use super::grid::{MOST_DETAIL_ROWS, grid};
+use super::grid::{MOST_DETAIL_ROWS, grid, swept_cells, swept_headings};
 use super::heading::heading;
-use super::shares;
-use crate::selection::{has_value, shows_flows, with_own_metrics};
+use super::{differences, shares};
+use crate::selection::{has_value, headline, shows_flows, with_own_metrics};
 use crate::words::{self, plain};
 
 /// What a sweep's table shows; the JSON and CSV hold the rest.
@@ -29,15 +29,19 @@ pub fn render(results: &Results, verdict: Option<&Verdict>) -> String {
         [point] if point.parameters.is_empty() => {
             blocks.extend(single(point, &columns, shows_flows(results)))
         }
+        _ if verdict.is_none() && !results.pooled.is_empty() => {}
         _ => blocks.extend(sweep(points, &columns)),
     }
+    blocks.extend(pooled(results));
+    let compared = with_own_metrics(&SWEEP_METRICS, points);
+    blocks.extend(differences::tables(headline(results), &compared));
     if shows_flows(results) && verdict.is_none() && points.len() <= MOST_POINTS_WITH_FLOWS {
         for point in points.iter().filter(|point| !point.parameters.is_empty()) {
             let place = words::parameters(&point.parameters);
             blocks.extend(shares::flows(point).map(|flows| format!("{place}\n{flows}")));
         }
     }
-    let notes = words::remarks(points, |point| &point.theory.notes);
+    let notes = words::notes(results);
     blocks.push(
         notes
             .iter()
@@ -209,13 +213,27 @@ fn active_counts(point: &PointResult) -> Option<String> {
     ))
 }
 
+/// The means over the key that `compare.over` names.
+fn pooled(results: &Results) -> Vec<String> {
+    let (points, over) = (&results.pooled, &results.scenario["compare"]["over"]);
+    let counts = || points.iter().filter_map(|point| point.pooled_points);
+    let Some((least, most)) = counts().min().zip(counts().max()) else {
+        return Vec::new();
+    };
+    let range = if least < most {
+        format!("{least} to ")
+    } else {
+        String::new()
+    };
+    let (values, key) = (words::counted(most, "value"), plain(&words::value(over)));
+    let title = format!(
+        "Means over {range}{values} of {key}, with intervals from the scatter between them:"
+    );
+    [vec![title], sweep(points, &Columns::of(points, None))].concat()
+}
+
 fn sweep(points: &[PointResult], columns: &Columns<'_>) -> Vec<String> {
-    let keys: Vec<_> = points
-        .first()
-        .into_iter()
-        .flat_map(|point| point.parameters.keys())
-        .map(|key| plain(key))
-        .collect();
+    let keys = swept_headings(points);
     let is_shown = |&&metric: &&Metric| match columns.verdict {
         Some(_) => points
             .iter()
@@ -236,13 +254,9 @@ fn sweep(points: &[PointResult], columns: &Columns<'_>) -> Vec<String> {
             published: any(PointResult::published),
             ..*columns
         };
-        let rows = points.iter().map(|point| {
-            let labels = point
-                .parameters
-                .values()
-                .map(|value| words::cut(&plain(&words::value(value)), 40));
-            columns.row(labels, point, metric)
-        });
+        let rows = points
+            .iter()
+            .map(|point| columns.row(swept_cells(point), point, metric));
         format!(
             "{}\n{}",
             metric.name(),

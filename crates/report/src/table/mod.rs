@@ -1,5 +1,6 @@
 //! Results as tables for a terminal.
 
+mod differences;
 mod grid;
 mod heading;
 mod metrics;

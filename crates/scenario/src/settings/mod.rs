@@ -18,8 +18,10 @@ pub(crate) use link_layer::*;
 pub(crate) use nodes::*;
 pub(crate) use radio::*;
 pub(crate) use setting::Setting;
-pub use study::{FigureSettings, Method, Objective, PlanSettings, Scale};
-pub(crate) use study::{QueueName, ReportSettings, RunSettings, SweepValues, TheorySettings};
+pub(crate) use study::{
+    CompareSettings, QueueName, ReportSettings, RunSettings, SweepValues, TheorySettings,
+};
+pub use study::{FigureSettings, Method, Objective, PlanSettings, Scale, Show};
 
 use crate::limits;
 use macros::{choice, section};
@@ -70,6 +72,7 @@ section! {
         theory: TheorySettings,
         /// Key paths and the values that they take. The points are the cross product.
         sweep: Setting<BTreeMap<String, SweepValues>>,
+        compare: CompareSettings,
         report: ReportSettings,
         /// What `plan` looks for.
         plan: Setting<PlanSettings>,

@@ -1,4 +1,4 @@
-//! The keys that say what to do with a network: run, sweep, report, plan.
+//! The keys that say what to do with a network: run, sweep, compare, report, plan.
 
 use coopsim_network::Metric;
 use schemars::JsonSchema;
@@ -76,6 +76,18 @@ pub(crate) enum SweepValues {
 }
 
 section! {
+    /// Differences between the points of the sweep, paired by their shared draws; and means over a swept key.
+    CompareSettings {
+        /// The swept key whose values are compared. Default protocol.
+        key: Setting<String>,
+        /// The value of that key that the others are compared with. Default: its first.
+        baseline: Setting<Value>,
+        /// A swept key to average over, such as layout.seed or run.seed. Each of its values gets random streams of its own.
+        over: Setting<String>,
+    }
+}
+
+section! {
     /// What `report` draws.
     ReportSettings {
         /// The figures. Default: one per main metric, with axes inferred from the sweep.
@@ -91,6 +103,9 @@ section! {
 pub struct FigureSettings {
     /// The metric on the vertical axis.
     pub metric: Metric,
+    /// Its value, or with `compare` its difference from the baseline or its gain over it. Default value.
+    #[serde(default)]
+    pub show: Show,
     /// The swept key on the horizontal axis.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub x: Option<String>,
@@ -119,6 +134,7 @@ impl FigureSettings {
     pub fn of(metric: Metric) -> Self {
         Self {
             metric,
+            show: Show::Value,
             x: None,
             series: None,
             panels: None,
@@ -128,6 +144,20 @@ impl FigureSettings {
             title: None,
         }
     }
+}
+
+/// What a figure shows of its metric.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Show {
+    /// The metric itself.
+    #[default]
+    Value,
+    /// The metric minus the baseline's.
+    Difference,
+    /// That difference as a share of the baseline's value.
+    Gain,
 }
 
 /// How an axis is divided.
