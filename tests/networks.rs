@@ -183,3 +183,14 @@ fn a_window_shows_who_destroyed_a_frame() {
     desk.store_trace(&lines);
     desk.output("validate s.json --trace t.jsonl");
 }
+
+#[test]
+fn a_trace_may_ignore_a_frame_whose_preamble_is_too_weak_to_find() {
+    // 16 − 107 + 94 = 3 dB: above the detection level, and below the 4 dB that a preamble needs.
+    let faint = json!({
+        "links": [{ "between": ["a", "c"], "loss_db": 107 }], "phy": { "preset": "802.11b" },
+        "reception": { "detection_dbm": -92 }, "run": { "warmup_rounds": 0 },
+    });
+    let flows = json!([{ "from": "*", "to": "b" }]);
+    audit(&changed(line(flows), faint), 100).unwrap();
+}

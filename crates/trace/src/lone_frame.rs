@@ -4,10 +4,12 @@
 //! miss a frame that it senses and that has the air to itself.
 
 use coopsim_network::{Bytes, Description, Duration, FrameRecord, Instant, NodeId};
-use coopsim_radio::Decoding;
+use coopsim_radio::{Decibels, Decoding};
 
 /// No frame that began before a gap in the trace lasts longer than this: 0.1 s.
 const LONGEST_FRAME: Duration = Duration::from_picos(100_000_000_000);
+/// A receiver finds no weaker preamble, however low its detection level is.
+const PREAMBLE_SNR: Decibels = Decibels(4.0);
 
 struct Lone {
     header_end: Instant,
@@ -29,8 +31,9 @@ impl LoneFrame {
         let phy = &network.phy;
         let headers_are_safe = match &network.reception.decoding {
             Decoding::Sinr(model) => {
-                model.survival(phy, Bytes(0), phy.control_rate, model.detection.ratio())
-                    > 1.0 - 1e-9
+                let weakest = model.detection;
+                weakest >= PREAMBLE_SNR
+                    && model.survival(phy, Bytes(0), phy.control_rate, weakest.ratio()) > 1.0 - 1e-9
             }
             Decoding::Threshold | Decoding::Fading(..) => false,
         };
