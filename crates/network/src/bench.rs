@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use coopsim_engine::{Duration, Instant};
-use coopsim_radio::{Decibels, Decoding, NodeId, Topology};
+use coopsim_radio::{Decibels, Decoding, MegabitsPerSecond, NodeId, Topology};
 
-use crate::description::{Description, LinkOutcome, Load, Traffic};
+use crate::description::{DataRate, Description, LinkOutcome, Load, Traffic};
 use crate::error::{MAX_EVENTS_PER_ROUND, NetworkError};
 use crate::frame::Frame;
 use crate::metric::Metric;
@@ -119,6 +119,22 @@ impl Bench {
         self.network.tell(self.me, None, |_, context| {
             context.random(name).scripted.extend(values);
         });
+    }
+
+    /// Fixes the automatic rate of the link from `from` to `to`, which is otherwise the fastest.
+    pub fn fix_rate(
+        &mut self,
+        from: NodeId,
+        to: NodeId,
+        rate: MegabitsPerSecond,
+    ) -> Result<(), NetworkError> {
+        let sender = self.network().nodes.get(from.index());
+        if sender.is_none_or(|sender| sender.data_rate != Some(DataRate::Auto)) {
+            let reason = format!("node {} has no automatic rate", from.0);
+            return Err(misuse("fix_rate", reason));
+        }
+        self.network.state.routes.fix_rate(from, to, rate);
+        Ok(())
     }
 
     /// A new packet of the first flow from `source`, to put into a frame for the node to hear.

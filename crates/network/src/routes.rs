@@ -1,10 +1,11 @@
 //! Each flow's route, and each link's data rate. Both are fixed at the start.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use coopsim_engine::Duration;
 use coopsim_radio::{Bytes, Decibels, Links, MegabitsPerSecond, NodeId};
 
 use crate::description::{DataRate, Description, Flow, Route};
@@ -24,6 +25,8 @@ pub struct Routes {
     links: Option<Rc<Links>>,
     paths: Vec<Vec<NodeId>>,
     automatic_rates: RefCell<BTreeMap<(NodeId, NodeId), MegabitsPerSecond>>,
+    needed_snrs: RefCell<Vec<(MegabitsPerSecond, Decibels)>>,
+    longest_data_frame: OnceCell<Duration>,
 }
 
 impl Routes {
@@ -36,6 +39,8 @@ impl Routes {
             network,
             paths: Vec::new(),
             automatic_rates: RefCell::default(),
+            needed_snrs: RefCell::default(),
+            longest_data_frame: OnceCell::new(),
         };
         let mut trees = BTreeMap::new();
         let path = |flow: &Flow| match &flow.route {
@@ -84,7 +89,55 @@ impl Routes {
         with_snr.min_by(|a, b| a.1.0.total_cmp(&b.1.0))
     }
 
-    fn snr(&self, from: NodeId, to: NodeId) -> Decibels {
+    /// Puts `rate` in the place of the automatic one from `from` to `to`.
+    pub(crate) fn fix_rate(&mut self, from: NodeId, to: NodeId, rate: MegabitsPerSecond) {
+        self.automatic_rates.get_mut().insert((from, to), rate);
+        self.longest_data_frame.take();
+    }
+
+    /// The least SNR at which `rate` would do as an automatic one.
+    pub(crate) fn needed_snr(&self, rate: MegabitsPerSecond) -> Decibels {
+        let mut known = self.needed_snrs.borrow_mut();
+        if let Some(&(_, snr)) = known.iter().find(|known| known.0 == rate) {
+            return snr;
+        }
+        let (network, size) = (&self.network, self.largest_frame());
+        let (mut low, mut high) = (-300.0, 300.0);
+        for _ in 0..64 {
+            let middle = 0.5 * (low + high);
+            let chance =
+                (network.reception).chance_alone(&network.phy, size, rate, Decibels(middle));
+            if chance >= LEAST_CHANCE_OF_AUTOMATIC_RATE {
+                high = middle;
+            } else {
+                low = middle;
+            }
+        }
+        known.push((rate, Decibels(high)));
+        Decibels(high)
+    }
+
+    /// The airtime of the longest data frame on any hop of any flow.
+    pub(crate) fn longest_data_frame(&self) -> Duration {
+        *self.longest_data_frame.get_or_init(|| {
+            let mut longest = Duration::ZERO;
+            for (flow, path) in self.network.flows.iter().zip(&self.paths) {
+                for hop in path.windows(2) {
+                    let rate = self.data_rate(hop[0], Some(hop[1]));
+                    let airtime = self.network.airtime_at(FrameKind::Data, flow.payload, rate);
+                    longest = longest.max(airtime);
+                }
+            }
+            longest
+        })
+    }
+
+    fn largest_frame(&self) -> Bytes {
+        let payload = self.network.largest_payload();
+        self.network.mac.frame_size(FrameKind::Data, payload)
+    }
+
+    pub(crate) fn snr(&self, from: NodeId, to: NodeId) -> Decibels {
         match &self.links {
             Some(links) => links.snr(from, to),
             None => self.network.topology.link(from, to).mean,
@@ -110,16 +163,14 @@ impl Routes {
         let rates = rates.map(|&rate| MegabitsPerSecond(rate));
         let slowest = rates.clone().next().unwrap_or(network.phy.data_rate);
         let Some(to) = to else { return slowest };
-        let size = network
-            .mac
-            .frame_size(FrameKind::Data, network.largest_payload());
-        let works = |&rate: &MegabitsPerSecond| {
-            self.chance_at(from, to, size, rate) >= LEAST_CHANCE_OF_AUTOMATIC_RATE
-        };
         let mut known = self.automatic_rates.borrow_mut();
-        *known
-            .entry((from, to))
-            .or_insert_with(|| rates.rev().find(works).unwrap_or(slowest))
+        *known.entry((from, to)).or_insert_with(|| {
+            let size = self.largest_frame();
+            let works = |&rate: &MegabitsPerSecond| {
+                self.chance_at(from, to, size, rate) >= LEAST_CHANCE_OF_AUTOMATIC_RATE
+            };
+            rates.rev().find(works).unwrap_or(slowest)
+        })
     }
 
     /// The seconds that it takes to get `payload` across one hop, retries included.

@@ -2,6 +2,7 @@
 
 mod backoff;
 mod basics;
+mod links;
 mod misuse;
 mod notes;
 mod packets;

@@ -23,6 +23,11 @@ impl Context<'_> {
         self.state.queues.of(self.me).iter()
     }
 
+    /// How many packets a node's queue holds.
+    pub fn queue_capacity(&self) -> usize {
+        self.state.network.queue_packets
+    }
+
     /// Where this node should send `packet`: to the next node on its route, or else to its
     /// destination.
     #[inline]

@@ -206,8 +206,33 @@ impl Description {
 
     /// How long a frame of `kind` lasts at the [`Phy`]'s rates.
     pub fn airtime(&self, kind: FrameKind, payload: Bytes) -> Duration {
-        let rate = self.rate_of(kind, self.phy.data_rate);
+        self.airtime_at(kind, payload, self.phy.data_rate)
+    }
+
+    /// As [`Description::airtime`], in an exchange whose payload goes at `data_rate`.
+    pub fn airtime_at(
+        &self,
+        kind: FrameKind,
+        payload: Bytes,
+        data_rate: MegabitsPerSecond,
+    ) -> Duration {
+        let rate = self.rate_of(kind, data_rate);
         self.phy.airtime(self.mac.frame_size(kind, payload), rate)
+    }
+
+    /// Every rate that a payload may go at, slowest first.
+    pub fn data_rates(&self) -> Vec<MegabitsPerSecond> {
+        let mut rates = Vec::new();
+        for node in &self.nodes {
+            match node.data_rate {
+                None => rates.push(self.phy.data_rate.0),
+                Some(DataRate::Fixed(rate)) => rates.push(rate.0),
+                Some(DataRate::Auto) => rates.extend(self.phy.preset.rates()),
+            }
+        }
+        rates.sort_by(f64::total_cmp);
+        rates.dedup();
+        rates.into_iter().map(MegabitsPerSecond).collect()
     }
 
     /// About how long it is from one exchange to the next. No result depends on its being right.

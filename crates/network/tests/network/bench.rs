@@ -165,3 +165,16 @@ fn a_test_that_names_the_wrong_node_is_told_so() {
         );
     }
 }
+
+#[test]
+fn only_an_automatic_rate_can_be_fixed() {
+    struct Idle;
+    impl Node for Idle {}
+    let refusal = bench_of(network(), Idle).fix_rate(ME, PEER, MegabitsPerSecond(1.0));
+    assert!(
+        refusal
+            .unwrap_err()
+            .to_string()
+            .contains("node 0 has no automatic rate")
+    );
+}
