@@ -2,16 +2,20 @@
 
 mod agreement;
 mod aloha;
+mod any_protocol;
 mod bit_errors;
 mod books;
 mod campaigns;
 mod commands;
+mod coopmac;
+mod cope;
 mod dcf;
 mod determinism;
 mod exchanges;
 mod faults;
 mod fire_and_forget;
 mod invariants;
+mod known_links;
 mod layers;
 mod locality;
 mod losses;
@@ -30,6 +34,7 @@ mod shortcuts;
 mod stored_formats;
 mod support;
 mod traces;
+mod tutorial;
 mod validation;
 mod wireshark;
 mod wrapped;

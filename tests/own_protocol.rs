@@ -94,3 +94,20 @@ fn its_options_are_swept_echoed_and_checked_like_other_keys() {
         "did you mean `span_db`?",
     );
 }
+
+#[test]
+fn it_shares_the_options_of_a_sweep_with_another_protocol_that_has_some() {
+    let both = json!({ "protocol_options": { "span_db": 3, "slotted": true }, "sweep": { "protocol": ["best_link", "aloha"] } });
+    let scenario = load(both.clone()).unwrap();
+    let options = [0, 1].map(|index| Value::Object(scenario.point(index).protocol_options));
+    assert_eq!(
+        options,
+        [json!({ "span_db": 3.0 }), json!({ "slotted": true })]
+    );
+
+    let mistake = load(changed(both, json!({ "protocol_options": { "span": 3 } })));
+    assert_has(
+        &mistake.unwrap_err().to_string(),
+        "unknown key `protocol_options.span`",
+    );
+}

@@ -75,7 +75,7 @@ fn equal_runs_differ_by_nothing_but_what_they_may_have_missed() {
 /// The tutorial's slotted ALOHA against its pure one, at a light load and after a warm-up.
 fn slotted_aloha(warmup_rounds: u64) -> PointResult {
     let path = repository("crates/coopsim/examples/aloha.json");
-    let loader = Loader::default().protocols(crate::aloha::example::protocols());
+    let loader = Loader::default().protocols(crate::tutorial::example::protocols());
     let loader = (loader
         .set("traffic.packets_per_s=5")
         .set("run.duration_s=2"))

@@ -61,7 +61,8 @@ pub mod protocol {
         Random, Referee, Role, Route, Rules, Sent, Signal, TimerId, TraceRules,
     };
     pub use coopsim_protocol::{
-        AnswerWait, Attempts, Builtin, DcfSource, DuplicateFilter, window_after,
+        AnswerWait, Attempts, Builtin, DcfReceiver, DcfSource, DuplicateFilter, data_and_ack,
+        request_to_send, window_after,
     };
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use coopsim_analytics::{BuiltinTheory, Help, Theory, paper_method};
 use coopsim_network::{Description, Metric, Protocol, Traffic};
-use coopsim_protocol::Builtin;
+use coopsim_protocol::{Aloha, Builtin};
 use coopsim_radio::{ErrorModel, PathLoss, Topology};
 use coopsim_scenario::{Method, Point, ProtocolBuilder, Registry};
 use serde::Serialize;
@@ -57,6 +57,20 @@ impl Default for Protocols {
             ProtocolBuilder::plain(|| Arc::new(Builtin::Dcf), None),
             |_| Some(Box::new(BuiltinTheory::Bianchi)),
         );
+        protocols.add("aloha", ProtocolBuilder::from_options::<Aloha>(), |point| {
+            let is_slotted = with_options::<Aloha>(point)?.slotted;
+            Some(Box::new(BuiltinTheory::Aloha { is_slotted }))
+        });
+        protocols.add(
+            "coopmac",
+            ProtocolBuilder::plain(|| Arc::new(Builtin::Coopmac), None),
+            |_| Some(Box::new(BuiltinTheory::Coopmac)),
+        );
+        protocols.add(
+            "cope",
+            ProtocolBuilder::plain(|| Arc::new(Builtin::Cope), None),
+            |_| Some(Box::new(BuiltinTheory::Cope)),
+        );
         protocols
     }
 }
@@ -77,10 +91,7 @@ impl Protocols {
         name: &str,
     ) -> Self {
         self.add(name, ProtocolBuilder::from_options::<P>(), |point| {
-            let options = Value::Object(point.protocol_options.clone());
-            // One without options is a unit struct, which is read from null.
-            let theory = P::deserialize(options).or_else(|_| P::deserialize(Value::Null));
-            Some(Box::new(theory.ok()?))
+            Some(Box::new(with_options::<P>(point)?))
         });
         self.noting(name)
     }
@@ -150,6 +161,15 @@ impl Protocols {
         self.added.push(name.into());
         self
     }
+}
+
+/// The protocol of `point`, read again from its options.
+fn with_options<P: DeserializeOwned>(point: &Point) -> Option<P> {
+    let options = Value::Object(point.protocol_options.clone());
+    // One without options is a unit struct, which is read from null.
+    P::deserialize(options)
+        .or_else(|_| P::deserialize(Value::Null))
+        .ok()
 }
 
 fn admit_papers_method(network: &Description) -> Result<(), String> {

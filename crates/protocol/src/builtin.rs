@@ -2,8 +2,8 @@
 
 use coopsim_network::{Description, Family, Node, Protocol, Referee, Role, Rules, TraceRules};
 
-use crate::dcf;
 use crate::nccarq::{self, Help};
+use crate::{coopmac, cope, dcf};
 
 /// The protocols that ship with coopsim. Their nodes can be reused in a protocol of your own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,13 +17,17 @@ pub enum Builtin {
     Arq,
     /// Plain IEEE 802.11 DCF.
     Dcf,
+    /// A slow source sends through a helper, in two fast frames.
+    Coopmac,
+    /// A forwarder XORs two packets for different next hops.
+    Cope,
 }
 
 impl Builtin {
     fn help(self) -> Help {
         match self {
             Self::Nccarq => Help::Coding,
-            Self::Carq | Self::Dcf => Help::Forwarding,
+            Self::Carq | Self::Dcf | Self::Coopmac | Self::Cope => Help::Forwarding,
             Self::Arq => Help::None,
         }
     }
@@ -32,7 +36,7 @@ impl Builtin {
 impl Protocol for Builtin {
     fn family(&self) -> Family {
         match self {
-            Self::Dcf => Family::Stations,
+            Self::Dcf | Self::Coopmac | Self::Cope => Family::Stations,
             Self::Nccarq | Self::Carq | Self::Arq => Family::Relayed,
         }
     }
@@ -41,6 +45,8 @@ impl Protocol for Builtin {
         match role {
             Role::EndNode => nccarq::end_node(self.help(), rules),
             Role::Relay => nccarq::relay(self.help(), rules),
+            _ if *self == Self::Coopmac => Box::<coopmac::Station>::default(),
+            _ if *self == Self::Cope => Box::<cope::Station>::default(),
             _ => Box::<dcf::Station>::default(),
         }
     }
@@ -52,6 +58,8 @@ impl Protocol for Builtin {
     fn trace_rules(&self, network: &Description) -> TraceRules {
         match self {
             Self::Dcf => dcf::trace_rules(network),
+            Self::Coopmac => coopmac::trace_rules(network),
+            Self::Cope => cope::trace_rules(network),
             Self::Nccarq | Self::Carq | Self::Arq => nccarq::trace_rules(network),
         }
     }

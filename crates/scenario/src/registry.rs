@@ -1,5 +1,6 @@
 //! The protocols and models that a scenario may name.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use coopsim_network::{Description, Metric, Periodic, Poisson, Protocol, Traffic};
@@ -15,6 +16,7 @@ use crate::{options, suggest};
 pub(crate) const LOG_DISTANCE: &str = "log_distance";
 pub(crate) const BUILT_IN_ERRORS: &str = "built_in";
 pub(crate) const SATURATED: &str = "saturated";
+const PROTOCOL_OPTIONS: &str = "protocol_options";
 
 /// A type that a scenario's options are read into.
 pub trait Options: Serialize + DeserializeOwned + 'static {}
@@ -95,6 +97,8 @@ pub struct Registry {
     pub(crate) path_losses: Named<Build<dyn PathLoss>>,
     pub(crate) error_models: Named<Build<dyn ErrorModel>>,
     pub(crate) traffic: Named<Build<dyn Traffic>>,
+    /// The protocols of a sweep that have options. They share the one `protocol_options`.
+    swept: Vec<Build<dyn Protocol>>,
 }
 
 impl Default for Registry {
@@ -104,6 +108,7 @@ impl Default for Registry {
             path_losses: Named(Vec::new()),
             error_models: Named(Vec::new()),
             traffic: Named(Vec::new()),
+            swept: Vec::new(),
         };
         registry.add_traffic::<Poisson>("poisson");
         registry.add_traffic::<Periodic>("periodic");
@@ -138,6 +143,36 @@ impl Registry {
         });
     }
 
+    /// This registry, for a sweep over the protocols of these `names`.
+    pub(crate) fn sweeping<'a>(&self, names: impl Iterator<Item = &'a str>) -> Self {
+        let build = |name| match self.protocols.get(name)?.maker {
+            Maker::FromOptions(build) => Some(build),
+            Maker::WithoutOptions(_) => None,
+        };
+        let swept = names.collect::<BTreeSet<_>>().into_iter().filter_map(build);
+        Self {
+            swept: swept.collect(),
+            ..self.clone()
+        }
+    }
+
+    /// Builds a protocol from `options`, without those that only others of the sweep know.
+    pub(crate) fn build_protocol(
+        &self,
+        build: Build<dyn Protocol>,
+        options: &mut Map<String, Value>,
+    ) -> Result<Arc<dyn Protocol>, Problem> {
+        if self.swept.len() > 1 {
+            let mut of_others = unknown_options(build, options);
+            let unknown: Vec<_> = (self.swept.iter())
+                .map(|&other| unknown_options(other, options))
+                .collect();
+            of_others.retain(|key| unknown.iter().any(|unknown| !unknown.contains(key)));
+            options.retain(|key, _| !of_others.contains(key));
+        }
+        build(options, PROTOCOL_OPTIONS)
+    }
+
     /// The built-in metrics, and those of all its protocols.
     pub fn metrics(&self) -> Vec<Metric> {
         let mut all = Metric::ALL.to_vec();
@@ -153,4 +188,16 @@ impl Registry {
         }
         all
     }
+}
+
+/// The keys of `options` that the protocol which `build` makes does not know.
+fn unknown_options(build: Build<dyn Protocol>, options: &Map<String, Value>) -> Vec<String> {
+    let (mut left, mut unknown) = (options.clone(), Vec::new());
+    while let Err(problem) = build(&mut left.clone(), PROTOCOL_OPTIONS)
+        && let [_, key] = problem.path.segments()
+        && left.remove(key).is_some()
+    {
+        unknown.push(key.clone());
+    }
+    unknown
 }

@@ -117,7 +117,9 @@ impl Scenario {
         STUDY_KEYS
             .iter()
             .for_each(|key| KeyPath::parse(key).remove(&mut network));
-        let (registry, warnings) = (registry.clone(), Vec::new());
+        let protocols = axes.iter().filter(|axis| axis.key == "protocol");
+        let protocols = protocols.flat_map(|axis| axis.values.iter().filter_map(Value::as_str));
+        let (registry, warnings) = (registry.sweeping(protocols), Vec::new());
         let mut scenario = Self {
             given,
             network,

@@ -43,7 +43,7 @@ fn explain(
     use Weight::{Error, Warning};
     let segment = |depth: usize| path.segments().get(depth).map_or("", String::as_str);
     match (segment(0), segment(1)) {
-        ("protocol_options", _) => (Error, "the built-in protocols have no options"),
+        ("protocol_options", _) => (Error, "this protocol has no options"),
         ("stations" | "relays", _) | ("placement", "stations_m" | "a_m" | "b_m" | "relays_m")
             if has_named_nodes =>
         {

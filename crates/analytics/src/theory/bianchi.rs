@@ -13,7 +13,7 @@ const RELATIVE_RATE_ERROR: f64 = 0.015;
 /// The model misplaces part of a slot per frame, which weighs more when exchanges are short.
 const RELATIVE_RATE_ERROR_WHEN_SHORT: f64 = 0.035;
 const SHORT_EXCHANGE_SLOTS: f64 = 25.0;
-const COLLISION_ERROR: f64 = 0.03;
+pub(super) const COLLISION_ERROR: f64 = 0.03;
 /// The stated errors hold from this window up, and up to this collision probability.
 const SMALLEST_WINDOW_SLOTS: u32 = 16;
 const HIGHEST_COLLISION_PROBABILITY: f64 = 0.65;
@@ -52,6 +52,19 @@ impl Slot {
             collision,
             senders: stations * attempt,
             attempt_collides: low,
+        }
+    }
+
+    /// Takes the predictions out of `validate` where the model has no stated error.
+    pub(super) fn limit_validation(&self, mac: &Mac, analysis: &mut Analysis) {
+        if mac.min_window_slots < SMALLEST_WINDOW_SLOTS
+            || self.attempt_collides > HIGHEST_COLLISION_PROBABILITY
+        {
+            analysis.tolerances.clear();
+            analysis.note(format!(
+                "Bianchi's model has no stated error for a window under {SMALLEST_WINDOW_SLOTS} slots or a \
+                 collision probability over {HIGHEST_COLLISION_PROBABILITY}, so it is shown but not validated"
+            ));
         }
     }
 }
@@ -144,14 +157,6 @@ pub(super) fn analyse(network: &Description, analysis: &mut Analysis) -> Result<
         slot.attempt_collides,
         COLLISION_ERROR,
     );
-    if network.mac.min_window_slots < SMALLEST_WINDOW_SLOTS
-        || slot.attempt_collides > HIGHEST_COLLISION_PROBABILITY
-    {
-        analysis.tolerances.clear();
-        analysis.note(format!(
-            "Bianchi's model has no stated error for a window under {SMALLEST_WINDOW_SLOTS} slots or a \
-             collision probability over {HIGHEST_COLLISION_PROBABILITY}, so it is shown but not validated"
-        ));
-    }
+    slot.limit_validation(&network.mac, analysis);
     Ok(())
 }

@@ -5,7 +5,7 @@ use coopsim_radio::{Decoding, Shadowing};
 
 use super::analysis::{Analysis, Theory};
 use super::refined::Help;
-use super::{bianchi, cooperative};
+use super::{aloha, bianchi, cooperative, coopmac, cope};
 
 /// The theory of a built-in protocol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,14 +16,26 @@ pub enum BuiltinTheory {
     ByPapersMethod,
     /// Of `dcf`.
     Bianchi,
+    /// Of `aloha`.
+    Aloha {
+        /// Whether frames start only on slot boundaries.
+        is_slotted: bool,
+    },
+    /// Of `coopmac`.
+    Coopmac,
+    /// Of `cope`.
+    Cope,
 }
 
 impl Theory for BuiltinTheory {
     fn analyse(&self, network: &Description, analysis: &mut Analysis) -> Result<(), String> {
-        if !matches!(network.reception.decoding, Decoding::Threshold) {
-            return Err("it assumes threshold reception".into());
-        }
         let (help, by_papers_method) = match *self {
+            Self::Aloha { is_slotted } => return aloha::analyse(network, is_slotted, analysis),
+            Self::Coopmac => return coopmac::analyse(network, analysis),
+            Self::Cope => return cope::analyse(network, analysis),
+            _ if !matches!(network.reception.decoding, Decoding::Threshold) => {
+                return Err("it assumes threshold reception".into());
+            }
             Self::Bianchi => return bianchi::analyse(network, analysis),
             Self::Cooperative(help) => (help, false),
             Self::ByPapersMethod => (Help::Coding, true),

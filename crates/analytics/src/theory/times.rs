@@ -1,7 +1,19 @@
 //! The durations and powers of a network as plain numbers: microseconds and watts.
 
 use coopsim_network::{Description, FrameKind, Mac};
-use coopsim_radio::{Bytes, MegabitsPerSecond, NodeId, Preset};
+use coopsim_radio::{Bytes, MegabitsPerSecond, NodeId, Phy, Preset};
+
+/// The airtime of a frame of `size`.
+pub(super) fn on_air(phy: &Phy, size: Bytes, MegabitsPerSecond(rate): MegabitsPerSecond) -> f64 {
+    let bits = 8.0 * f64::from(size.0);
+    phy.header.as_micros()
+        + match phy.preset {
+            Preset::A => 4.0 * ((22.0 + bits) / (4.0 * rate)).ceil(),
+            Preset::G => 4.0 * ((22.0 + bits) / (4.0 * rate)).ceil() + 6.0,
+            Preset::B => (bits / rate).ceil(),
+            _ => bits / rate,
+        }
+}
 
 pub(super) struct Times {
     pub(super) slot: f64,
@@ -23,16 +35,7 @@ pub(super) struct Times {
 impl Times {
     pub(super) fn of(network: &Description) -> Self {
         let (phy, mac) = (&network.phy, &network.mac);
-        let on_air = |size: Bytes, MegabitsPerSecond(rate)| {
-            let bits = 8.0 * f64::from(size.0);
-            phy.header.as_micros()
-                + match phy.preset {
-                    Preset::A => 4.0 * ((22.0 + bits) / (4.0 * rate)).ceil(),
-                    Preset::G => 4.0 * ((22.0 + bits) / (4.0 * rate)).ceil() + 6.0,
-                    Preset::B => (bits / rate).ceil(),
-                    _ => bits / rate,
-                }
-        };
+        let on_air = |size, rate| on_air(phy, size, rate);
         let first = network.flows.first().map_or(Bytes(0), |flow| flow.payload);
         let back = network
             .flows

@@ -1,8 +1,8 @@
 //! A station, with basic access or RTS/CTS. It forwards what is not for itself.
 
-use coopsim_network::{Context, Decibels, Frame, FrameKind, Node, Packet, TimerId};
+use coopsim_network::{Context, Decibels, Frame, FrameKind, Node, TimerId};
 
-use crate::parts::{DcfSource, DuplicateFilter};
+use crate::parts::{DcfReceiver, DcfSource, data_and_ack, request_to_send};
 
 #[derive(Clone, Copy, Default)]
 enum State {
@@ -16,7 +16,7 @@ enum State {
 pub(crate) struct Station {
     state: State,
     source: DcfSource,
-    duplicates: DuplicateFilter,
+    receiver: DcfReceiver,
 }
 
 impl Node for Station {
@@ -34,7 +34,7 @@ impl Node for Station {
         };
         let frame = if context.mac().rts {
             self.state = State::AwaitingCts;
-            request_to_send(context, &packet)
+            request_to_send(context, &packet, data_and_ack(context, &packet))
         } else {
             self.state = State::AwaitingAck;
             self.source.data_frame(context, packet)
@@ -44,22 +44,16 @@ impl Node for Station {
     }
 
     fn on_frame(&mut self, context: &mut Context<'_>, frame: &Frame, _: Decibels) {
-        let (sifs, id) = (context.mac().sifs, frame.packet_id());
+        let sifs = context.mac().sifs;
         match (frame.kind, self.state) {
             (FrameKind::Data, _) => {
-                if let Some(packet) = frame.packet()
-                    && self.duplicates.is_new(frame)
-                {
-                    context.accept(packet);
-                }
-                let mut ack = Frame::control(FrameKind::Ack, frame.from, id);
-                ack.rate = frame.rate.map(|rate| context.rate_of(FrameKind::Ack, rate));
+                let ack = self.receiver.accept(context, frame);
                 context.send_after(sifs, ack);
             }
-            (FrameKind::Rts, _) if context.nav_until() <= context.now() => {
-                let rest = frame.reserves - context.answer_time(FrameKind::Cts);
-                let cts = Frame::control(FrameKind::Cts, frame.from, id);
-                context.send_after(sifs, cts.reserving(rest));
+            (FrameKind::Rts, _) => {
+                if let Some(cts) = self.receiver.clear_to_send(context, frame) {
+                    context.send_after(sifs, cts);
+                }
             }
             (FrameKind::Cts, State::AwaitingCts) => {
                 let Some(packet) = context.packet().cloned() else {
@@ -85,15 +79,4 @@ impl Node for Station {
             self.source.fail(context);
         }
     }
-}
-
-/// An RTS that reserves the medium for the CTS, the data frame and the ACK.
-fn request_to_send(context: &Context<'_>, packet: &Packet) -> Frame {
-    let next_hop = context.next_hop(packet);
-    let rate = context.data_rate(next_hop);
-    let mut rts = Frame::control(FrameKind::Rts, next_hop, packet.id());
-    for kind in [FrameKind::Cts, FrameKind::Data, FrameKind::Ack] {
-        rts.reserves += context.mac().sifs + context.airtime_at(kind, packet.size(), rate);
-    }
-    rts
 }

@@ -44,7 +44,7 @@ pub(crate) fn point(
     let Some(builder) = registry.protocols.get(&protocol_name) else {
         return Err(Problem::with("protocol", "is not known"));
     };
-    let (protocol, protocol_options) = protocol(settings, builder)?;
+    let (protocol, protocol_options) = protocol(settings, registry, builder)?;
     let kind = Kind::of(settings, protocol.as_ref(), has_named_nodes)?;
     let chose_reception = settings.reception.model.is_given();
 
@@ -93,7 +93,11 @@ pub(crate) fn point(
 /// The protocol and its options, with their defaults.
 type Built = (Arc<dyn Protocol>, Map<String, Value>);
 
-fn protocol(settings: &mut Settings, builder: &ProtocolBuilder) -> Result<Built, Problem> {
+fn protocol(
+    settings: &mut Settings,
+    registry: &Registry,
+    builder: &ProtocolBuilder,
+) -> Result<Built, Problem> {
     for (index, metric) in builder.metrics.iter().enumerate() {
         let name = metric.name();
         let mut others = Metric::ALL.iter().chain(&builder.metrics[..index]);
@@ -111,7 +115,7 @@ fn protocol(settings: &mut Settings, builder: &ProtocolBuilder) -> Result<Built,
         Maker::WithoutOptions(make) => Ok((make(), Map::new())),
         Maker::FromOptions(build) => settings
             .protocol_options
-            .fill(|options| Ok((build(options, "protocol_options")?, options.clone()))),
+            .fill(|options| Ok((registry.build_protocol(build, options)?, options.clone()))),
     }
 }
 

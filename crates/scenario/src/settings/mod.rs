@@ -43,7 +43,7 @@ section! {
         description: Setting<String>,
         /// The protocol. Default nccarq; with named nodes, dcf.
         protocol: Setting<String>,
-        /// The options of a protocol from another crate.
+        /// The protocol's own options, such as aloha's `slotted`.
         protocol_options: Setting<Map<String, Value>>,
         /// What nodes may know. Default ideal; standard for dcf.
         rules: Setting<RulesName>,
