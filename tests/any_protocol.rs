@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::books::audit;
 use crate::support::*;
 
-const PROTOCOLS: &[&str] = &["dcf", "aloha", "coopmac", "cope"];
+const PROTOCOLS: &[&str] = &["dcf", "aloha", "coopmac", "cope", "nccarq", "carq", "arq"];
 
 /// A square with `count` nodes at random, a hub, and flows that cross it from side to side, so that
 /// there is a use for helpers and for coding. Slow rates reach further than fast ones.

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use coopsim::protocol::{Context, Duration, MegabitsPerSecond, Node, NodeId};
-use coopsim_network::{Detail, Network};
+use coopsim_network::{Detail, Network, Seeds};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -33,7 +33,7 @@ fn ask(changes: Value, questions: impl Fn(&Context<'_>) + 'static) {
     let mut nodes: Vec<Box<dyn Node>> = vec![Box::new(first)];
     nodes.resize_with(4, || Box::new(Asks(Box::new(|_| {}))));
     let network = load(&changed(line, changes)).point(0).network;
-    let mut network = Network::new(network, nodes, None, [1, 0, 0], Detail::Metrics);
+    let mut network = Network::new(network, nodes, None, Seeds::first_of(1), Detail::Metrics);
     network.next_round().unwrap();
     assert!(was_asked.get());
 }

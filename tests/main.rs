@@ -7,6 +7,7 @@ mod bit_errors;
 mod books;
 mod campaigns;
 mod commands;
+mod cooperation;
 mod coopmac;
 mod cope;
 mod dcf;

@@ -13,7 +13,7 @@ mod theory;
 pub use comparison::{Outcome, Verdict, compare};
 pub use estimation::{Collector, Sample, Summary, Tally, pool};
 pub use results::{
-    AgainstBaseline, Comparison, Drops, Estimate, FlowResult, LinkResult, LostMass, NodeResult,
-    Packets, PointResult, Prediction, Results, RunSummary, Simulated, Theories,
+    AgainstBaseline, Comparison, Drops, Estimate, FlowResult, Helped, LinkResult, LostMass,
+    NodeResult, Packets, PointResult, Prediction, Results, RunSummary, Simulated, Theories,
 };
 pub use theory::{Analysis, BuiltinTheory, Help, RoundAverages, Theory};

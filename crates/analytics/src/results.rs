@@ -345,4 +345,21 @@ pub struct NodeResult {
     /// The packets that it dropped, by cause.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub drops: Option<Drops>,
+    /// What it did for others' exchanges, if anything.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub helped: Option<Helped>,
+}
+
+/// A node's frames with others' packets that it has not queued, as a relay sends them.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Helped {
+    /// How many it sent, repeats and collided ones included.
+    pub frames: u64,
+    /// Their rate.
+    pub frames_per_s: Estimate,
+    /// Their airtime.
+    pub transmit_s: f64,
+    /// The energy of sending them.
+    pub energy_j: f64,
 }

@@ -251,10 +251,12 @@ impl PaperRounds {
     }
 }
 
-fn sent(end: Instant, is_attempt: bool) -> Event {
+/// Only relays contend, and only they help.
+fn sent(end: Instant, is_relays: bool) -> Event {
     Event::Sent {
         end,
-        is_attempt,
+        is_attempt: is_relays,
+        helps: is_relays,
         sensed_by: None,
     }
 }

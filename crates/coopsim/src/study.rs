@@ -206,7 +206,14 @@ pub(crate) fn point_result(
         result.comparison = compare(&summary, &analysis);
         let routes = Network::routes(point.network.clone(), point.seed);
         result.flows = summary.flows(&routes);
-        if point.network.shadowing == Shadowing::Fixed && point.layout.deployments == 1 {
+        // Relays carry flows whose own link fails.
+        let is_helped = summary
+            .estimate(Metric::ActiveRelays)
+            .is_some_and(|active| active.mean > 0.0);
+        if point.network.shadowing == Shadowing::Fixed
+            && point.layout.deployments == 1
+            && !is_helped
+        {
             result
                 .warnings
                 .extend(deployment::cut_off_flows(&point.network, &routes));

@@ -100,6 +100,11 @@ impl Packet {
         self.original.destination
     }
 
+    /// The place of its flow among the network's.
+    pub fn flow(&self) -> usize {
+        self.original.flow as usize
+    }
+
     /// The size of its payload.
     pub fn size(&self) -> Bytes {
         self.original.size

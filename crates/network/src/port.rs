@@ -33,6 +33,7 @@ pub(crate) struct Outgoing {
     pub(crate) air: OnAir,
     pub(crate) contended: bool,
     pub(crate) begins_exchange: bool,
+    pub(crate) helps: bool,
     /// What led its node to send it.
     pub(crate) cause: Option<Cause>,
     /// Once it has begun: the frame itself, as the cause of what its receivers do.
@@ -47,6 +48,7 @@ impl Outgoing {
             air: OnAir::blank(),
             contended: false,
             begins_exchange: false,
+            helps: false,
             cause: None,
             identity: Cause {
                 initiator: NodeId(0),

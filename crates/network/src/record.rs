@@ -60,6 +60,8 @@ pub struct FrameRecord {
     pub contended: bool,
     /// Whether it begins an exchange of the sender's own accord.
     pub begins_exchange: bool,
+    /// Whether it carries others' packets that the sender has not queued.
+    pub helps: bool,
     /// If not, an [`Event::Sensed`] follows for each node that senses it.
     pub sensed_by_all: bool,
     /// The frame itself, with its bytes and its protocol's fields, unless it was read from a file.
@@ -97,6 +99,8 @@ pub enum Event {
         end: Instant,
         /// Whether it tries to take the medium, and is no answer.
         is_attempt: bool,
+        /// As [`FrameRecord::helps`].
+        helps: bool,
         /// The nodes that sense it, unless all do.
         sensed_by: Option<Box<[NodeId]>>,
     },

@@ -67,6 +67,11 @@ impl Overview<'_> {
         &self.state.network
     }
 
+    /// The nodes that [may help](Context::may_help), in rising order.
+    pub fn helpers(&self) -> &[NodeId] {
+        &self.state.helpers
+    }
+
     /// The first packet in the queue of `node`.
     pub fn packet(&self, node: NodeId) -> Option<&Packet> {
         self.nodes.get(node.index())?;

@@ -10,7 +10,8 @@ use coopsim_radio::NodeId;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Family {
-    /// End nodes A and B, and the scenario's `relays`.
+    /// End nodes A and B, and the scenario's `relays`; or named nodes, each in the role that the
+    /// flows give it.
     Relayed,
     /// The scenario's `stations`, under the standard rules.
     Stations,
@@ -60,11 +61,11 @@ impl Family {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Role {
-    /// A or B.
+    /// A or B; of named nodes, one that does not help others.
     EndNode,
-    /// A relay.
+    /// A relay; of named nodes, one that helps and is on no route.
     Relay,
-    /// A station.
+    /// A station; under a protocol with relays, a named node that may have to send and to help.
     Station,
 }
 

@@ -79,6 +79,12 @@ impl Routes {
         }
     }
 
+    /// Whether control frames get across `hop`, at least now and then.
+    pub fn carries_control_frames(&self, [from, to]: [NodeId; 2]) -> bool {
+        let (size, rate) = (self.network.mac.ack, self.network.phy.control_rate);
+        self.chance_at(from, to, size, rate) >= LEAST_CHANCE_IN_REACH
+    }
+
     /// The weakest hop of flow number `flow` that hardly any of its frames get across, and its SNR.
     pub fn broken_hop(&self, flow: usize) -> Option<([NodeId; 2], Decibels)> {
         let payload = self.network.flows[flow].payload;

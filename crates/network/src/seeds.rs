@@ -19,7 +19,7 @@ pub struct Seeds {
 
 impl Seeds {
     /// Those of the first replication under `seed`.
-    pub(crate) fn first_of(seed: u64) -> Self {
+    pub fn first_of(seed: u64) -> Self {
         Self {
             seed,
             replication: 0,

@@ -42,12 +42,13 @@ impl Protocol for Builtin {
     }
 
     fn node(&self, role: Role, rules: Rules) -> Box<dyn Node> {
-        match role {
-            Role::EndNode => nccarq::end_node(self.help(), rules),
-            Role::Relay => nccarq::relay(self.help(), rules),
-            _ if *self == Self::Coopmac => Box::<coopmac::Station>::default(),
-            _ if *self == Self::Cope => Box::<cope::Station>::default(),
-            _ => Box::<dcf::Station>::default(),
+        match (role, self) {
+            (Role::EndNode, _) => nccarq::end_node(self.help(), rules),
+            (Role::Relay, _) => nccarq::relay(self.help(), rules),
+            (_, Self::Nccarq | Self::Carq | Self::Arq) => nccarq::station(self.help()),
+            (_, Self::Dcf) => Box::<dcf::Station>::default(),
+            (_, Self::Coopmac) => Box::<coopmac::Station>::default(),
+            (_, Self::Cope) => Box::<cope::Station>::default(),
         }
     }
 

@@ -148,6 +148,26 @@ impl Topology {
         }
     }
 
+    /// The node with the best link from `from`, of those that are `least` away or have no position.
+    pub fn nearest(&self, from: NodeId, least: Metres) -> Option<NodeId> {
+        let is_far_enough = |to: &NodeId| match self {
+            Self::Placed(placement) if least.0 > 0.0 => {
+                let ends = [from, *to].map(|node| placement.positions[node.index()]);
+                ends[0]
+                    .zip(ends[1])
+                    .is_none_or(|(a, b)| a.distance(b) >= least)
+            }
+            _ => true,
+        };
+        let others = (0..self.nodes() as u32)
+            .map(NodeId)
+            .filter(|&to| to != from);
+        let links = others
+            .filter(is_far_enough)
+            .map(|to| (to, self.link(from, to).mean.0));
+        links.min_by(|a, b| b.1.total_cmp(&a.1)).map(|(to, _)| to)
+    }
+
     /// Whether any link is shadowed.
     pub fn has_shadowing(&self) -> bool {
         match self {

@@ -190,7 +190,8 @@ impl Scenario {
             if nodes > SWEEP_NODES {
                 return Err(too_large(format!("more than {SWEEP_NODES} nodes")));
             }
-            setup.has_stations &= point.protocol.family() != Family::Relayed;
+            setup.has_stations &=
+                point.has_named_nodes || point.protocol.family() != Family::Relayed;
             setup.is_placed &= matches!(point.network.topology, Topology::Placed(_));
             setup.uses_sinr &= matches!(point.network.reception.decoding, Decoding::Sinr(_));
             setup.has_named_nodes &= point.has_named_nodes;

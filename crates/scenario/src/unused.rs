@@ -50,6 +50,7 @@ fn explain(
             (Error, "`nodes` or `layout` gives the nodes")
         }
         ("layout", "seed") => (Warning, "only a random layout draws anything"),
+        ("layout", "relay") => (Error, "there is no layout; give it a `shape` and a `count`"),
         ("links", _) => (
             Error,
             "links are between the named nodes of `nodes` or `layout`",
@@ -99,7 +100,7 @@ fn explain(
             "it needs `reception.target_error_rate`, or the fading `model`",
         ),
         ("reception", _) | ("mac", "eifs_us") => (Warning, "it needs the standard `rules`"),
-        ("mac", "max_long_attempts") => (Warning, "it needs stations and `mac.rts`"),
+        ("mac", "max_long_attempts") => (Warning, "it needs a protocol that uses `mac.rts`"),
         ("run", _) => (Warning, "`run.precision` is not set"),
         ("theory", _) => (
             Warning,

@@ -96,7 +96,7 @@ columns! {
     frame: u64, kind: &'a str, has_payload: bool, from: Text<'a>, to: Text<'a>, bytes: u32,
     rate_mbps: f64, source: Text<'a>, sequence: u64, coded_source: Text<'a>, coded_sequence: u64,
     reserves_ps: u64, followed: bool, retry: bool, contended: bool, begins_exchange: bool,
-    sensed_by_all: bool, fields: Value,
+    helps: bool, sensed_by_all: bool, fields: Value,
     addressed: bool, fate: &'a str, header: bool, snr_db: f64, threshold_db: f64, sinr_db: f64,
     interferers: Vec<Text<'a>>,
     active_relays: u32, slots: u32, window_slots: u32, since_ps: u64, left_slots: u32,
@@ -172,6 +172,7 @@ impl<'a> Line<'a> {
                 retry: Some(frame.retry),
                 contended: Some(frame.contended),
                 begins_exchange: Some(frame.begins_exchange),
+                helps: frame.helps.then_some(true),
                 sensed_by_all: Some(frame.sensed_by_all),
                 fields: frame.whole.as_ref().and_then(|whole| names.fields(whole)),
                 ..about("frame", frame.packet)
@@ -408,6 +409,7 @@ impl<'a> Line<'a> {
             retry: need!(self.retry),
             contended: need!(self.contended),
             begins_exchange: self.begins_exchange.unwrap_or(false),
+            helps: self.helps.unwrap_or(false),
             sensed_by_all: need!(self.sensed_by_all),
             whole: None,
         })

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use coopsim_engine::Instant;
+use coopsim_engine::{Duration, Instant};
 use coopsim_network::{
     Description, DropReason, Event, FrameKind, Layout, Metric, PacketId, Record, Statistic,
 };
@@ -46,6 +46,8 @@ struct Mark {
 struct NodeSection {
     bits: u64,
     energy_before_uj: f64,
+    helping_frames: u64,
+    helping_time: Duration,
     /// Whether its last frame was an attempt to take the medium, and not an answer.
     is_attempting: bool,
     /// The sequence number of its first packet since the start.
@@ -162,14 +164,18 @@ impl Collector {
         match record.event {
             Event::Frame(ref frame) => {
                 let is_attempt = frame.contended || frame.begins_exchange;
-                self.count_frame(record, frame.end, is_attempt, frame.sensed_by_all);
+                self.ledger
+                    .sent(node, record.at, frame.end, frame.sensed_by_all);
+                self.count_frame(record, frame.end, is_attempt, frame.helps);
             }
             Event::Sent {
                 end,
                 is_attempt,
+                helps,
                 ref sensed_by,
             } => {
-                self.count_frame(record, end, is_attempt, sensed_by.is_none());
+                self.ledger.sent(node, record.at, end, sensed_by.is_none());
+                self.count_frame(record, end, is_attempt, helps);
                 for &node in sensed_by.as_deref().unwrap_or_default() {
                     self.ledger.sensed(node, record.at, end);
                 }
@@ -247,9 +253,13 @@ impl Collector {
     }
 
     #[inline]
-    fn count_frame(&mut self, start: &Record, end: Instant, is_attempt: bool, sensed_by_all: bool) {
-        self.ledger.sent(start.node, start.at, end, sensed_by_all);
-        self.nodes[start.node.index()].is_attempting = is_attempt;
+    fn count_frame(&mut self, start: &Record, end: Instant, is_attempt: bool, helps: bool) {
+        let node = &mut self.nodes[start.node.index()];
+        node.is_attempting = is_attempt;
+        if helps {
+            node.helping_frames += 1;
+            node.helping_time += end.since(start.at);
+        }
         self.batch.attempts += u64::from(is_attempt);
     }
 
@@ -344,6 +354,11 @@ impl Collector {
             tally
                 .uj_per_us
                 .add(energy_uj - section.energy_before_uj, time_us);
+            let helping_frames = std::mem::take(&mut section.helping_frames);
+            tally
+                .helping_per_s
+                .add(helping_frames as f64, time_us / 1e6);
+            tally.helping_s += std::mem::take(&mut section.helping_time).as_secs();
             (section.bits, section.energy_before_uj) = (0, energy_uj);
         }
         for ((packets, delays), tally) in self.flows.iter_mut().zip(&mut self.tally.flows) {

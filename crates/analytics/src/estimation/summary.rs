@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::f64::consts::FRAC_PI_2;
 
-use coopsim_network::{Description, Layout, Metric, Routes, Statistic};
+use coopsim_network::{Description, Duration, Layout, Metric, Routes, Statistic};
 use coopsim_radio::{NodeId, Shadowing, Topology};
 
 use super::delays::{DelayTally, Resolution};
@@ -11,7 +11,7 @@ use super::interval::{Intervals, Measurement, Ratio};
 use super::links;
 use super::tally::{FlowTally, NodeTally, Tally};
 use crate::results::{
-    Drops, Estimate, FlowResult, LinkResult, NodeResult, Packets, RunSummary, Simulated,
+    Drops, Estimate, FlowResult, Helped, LinkResult, NodeResult, Packets, RunSummary, Simulated,
 };
 
 /// A tally, read as the estimates of one point.
@@ -139,6 +139,7 @@ impl<'a> Summary<'a> {
                 receive_s: node.receive_s,
                 idle_s: node.idle_s,
                 drops: self.drops(std::slice::from_ref(node)),
+                helped: self.helped(node, &mut intervals),
             })
             .collect()
     }
@@ -211,6 +212,17 @@ impl<'a> Summary<'a> {
         node.bits_per_us.measure(payload_bits)
     }
 
+    fn helped(&self, node: &NodeTally, intervals: &mut Intervals) -> Option<Helped> {
+        let frames = node.helping_per_s.x as u64;
+        let rate = node.helping_per_s.measure(1.0).filter(|_| frames > 0)?;
+        Some(Helped {
+            frames,
+            frames_per_s: intervals.estimate(rate),
+            transmit_s: node.helping_s,
+            energy_j: (self.network.power.transmit * Duration::from_secs(1.0)).0 * node.helping_s,
+        })
+    }
+
     /// `None` for a tally of the first release.
     fn drops(&self, nodes: &[NodeTally]) -> Option<Drops> {
         let sum = |of: fn(&NodeTally) -> i64| nodes.iter().map(of).sum::<i64>().max(0) as u64;
@@ -245,7 +257,12 @@ impl<'a> Summary<'a> {
             _ => self.layout.burst_rounds,
         };
         let share = |k| counts.get(&k).copied().unwrap_or(0) as f64;
-        let most = self.network.node_count() as u32 - 2;
+        let helpers = self
+            .network
+            .helpers()
+            .len()
+            .min(self.network.node_count() - 2) as u32;
+        let most = counts.keys().copied().fold(helpers, u32::max);
         let shares = (0..=most).map(|k| Measurement::proportion(share(k), requests, inflation));
         Some(
             shares

@@ -58,6 +58,11 @@ pub(super) struct NodeTally {
     pub(super) queue_full: i64,
     #[serde(default)]
     pub(super) retry_limit: i64,
+    /// Its frames with others' packets, and their airtime.
+    #[serde(default)]
+    pub(super) helping_per_s: Ratio,
+    #[serde(default)]
+    pub(super) helping_s: f64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -115,6 +120,8 @@ impl Tally {
             own.transmit_s += other.transmit_s;
             own.receive_s += other.receive_s;
             own.idle_s += other.idle_s;
+            own.helping_per_s.merge(&other.helping_per_s);
+            own.helping_s += other.helping_s;
             own.queue_full += other.queue_full;
             own.retry_limit += other.retry_limit;
         }

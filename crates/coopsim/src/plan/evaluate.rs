@@ -54,6 +54,11 @@ impl<'a> Evaluator<'a> {
         if point.protocol.family() != Family::Relayed || !relay().profile().takes_part {
             return refuse("this protocol uses no relays");
         }
+        if point.has_named_nodes {
+            return refuse(
+                "a plan is for one pair; place it by `placement.a_m`, `b_m` and `relays_m`",
+            );
+        }
         if !point.network.script.is_empty() {
             return refuse("a script fixes the draws");
         }

@@ -32,9 +32,17 @@ impl Context<'_> {
     /// destination.
     #[inline]
     pub fn next_hop(&self, packet: &Packet) -> NodeId {
-        let path = self.state.routes.path(packet.original.flow as usize);
+        let path = self.state.routes.path(packet.flow());
         let hop = path.windows(2).find(|hop| hop[0] == self.me);
         hop.map_or(packet.destination(), |hop| hop[1])
+    }
+
+    /// The node before this one on the route of `packet`; its source, if the route passes elsewhere.
+    #[inline]
+    pub fn previous_hop(&self, packet: &Packet) -> NodeId {
+        let path = self.state.routes.path(packet.flow());
+        let hop = path.windows(2).find(|hop| hop[1] == self.me);
+        hop.map_or(packet.id().source, |hop| hop[0])
     }
 
     /// Removes the first packet from the queue. It counts as dropped unless it has been delivered,

@@ -152,6 +152,7 @@ impl Context<'_> {
             outgoing.begins_exchange = self.begins_exchange(&outgoing.frame);
         }
         outgoing.contended = self.has_access && start == self.now();
+        outgoing.helps = self.helps_with(&outgoing.frame);
         outgoing.cause = self.cause;
         Some(outgoing)
     }
@@ -191,6 +192,14 @@ impl Context<'_> {
                 until.min(end + gaps + self.airtime(FrameKind::Cts, Bytes(0)) + self.phy().header);
         }
         Some(Reservation { until, if_followed })
+    }
+
+    /// Whether `frame` carries others' packets that the node has not queued.
+    #[inline]
+    fn helps_with(&self, frame: &Frame) -> bool {
+        frame.kind.has_payload()
+            && frame.packet_id().source != self.me
+            && !self.packets().any(|queued| frame.concerns(queued.id()))
     }
 
     /// See [`Frame::beginning_exchange`].

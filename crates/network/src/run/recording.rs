@@ -27,6 +27,7 @@ impl Network {
             let sent = Event::Sent {
                 end,
                 is_attempt: outgoing.contended || outgoing.begins_exchange,
+                helps: outgoing.helps,
                 sensed_by: sensing.map(Box::from),
             };
             return log.push(at, node, sent);
@@ -91,6 +92,7 @@ fn frame_record(outgoing: &Outgoing, sensed_by_all: bool) -> FrameRecord {
         retry: frame.retry,
         contended: outgoing.contended,
         begins_exchange: outgoing.begins_exchange,
+        helps: outgoing.helps,
         sensed_by_all,
         whole: Some(Rc::new(frame.clone())),
     }

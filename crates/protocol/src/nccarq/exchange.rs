@@ -1,8 +1,13 @@
 //! What an end node does alike under both rule sets: request, piggyback, decode, acknowledge.
 
+use std::collections::BTreeMap;
+
 use coopsim_network::{
-    Content, Context, Frame, FrameKind, Instant, Packet, PacketId, Profile, TimerId,
+    Bytes, Content, Context, Duration, Frame, FrameKind, Instant, MegabitsPerSecond, NodeId,
+    Packet, Profile, TimerId,
 };
+
+use super::hop::Hop;
 
 /// Each node waits for one thing at a time.
 pub(super) const TIMER: TimerId = TimerId(0);
@@ -33,8 +38,9 @@ pub(super) struct Exchange {
     pub(super) help: Help,
     /// The packet last put on the air: the key to a coded frame.
     last_sent: Option<Packet>,
-    /// The peer sends its packets in order, so one number filters duplicates.
-    last_received: u64,
+    /// By flow, the number of the last packet taken. A flow's packets come in order, and a relay's
+    /// copy may come late, so whatever is not newer is a duplicate.
+    last_received: BTreeMap<usize, u64>,
 }
 
 impl Exchange {
@@ -42,7 +48,7 @@ impl Exchange {
         Self {
             help,
             last_sent: None,
-            last_received: 0,
+            last_received: BTreeMap::new(),
         }
     }
 
@@ -50,53 +56,60 @@ impl Exchange {
         self.help != Help::None
     }
 
-    pub(super) fn has_received(&self, id: PacketId) -> bool {
-        id.sequence <= self.last_received
+    pub(super) fn has_received(&self, packet: &Packet) -> bool {
+        self.last_received.get(&packet.flow()) >= Some(&packet.id().sequence)
     }
 
-    /// A frame of `kind` around the node's own packet.
-    pub(super) fn own_frame(&mut self, kind: FrameKind, packet: Packet) -> Frame {
+    /// A frame of `kind` that takes a packet of the node's queue to its next hop.
+    pub(super) fn own_frame(
+        &mut self,
+        context: &Context<'_>,
+        kind: FrameKind,
+        packet: Packet,
+    ) -> Frame {
         let retry = self
             .last_sent
             .as_ref()
             .is_some_and(|last| last.id() == packet.id());
+        let next_hop = context.next_hop(&packet);
         self.last_sent = Some(packet.clone());
-        Frame::carrying(kind, packet).retry(retry)
+        Frame::carrying(kind, packet)
+            .addressed_to(next_hop)
+            .retry(retry)
     }
 
-    /// Asks the relays for the packet of `garbled`. Returns when the RFC ends, and whether the
-    /// node's own packet follows it.
+    /// Asks the relays for the packet of `garbled`. Returns when the RFC ends, and whether a packet
+    /// for its sender follows it.
     pub(super) fn request(&self, context: &mut Context<'_>, garbled: &Frame) -> (Instant, bool) {
-        let own_size = context
-            .packet()
-            .filter(|_| self.help == Help::Coding)
-            .map(Packet::size);
-        let mut rfc = Frame::control(FrameKind::Rfc, garbled.from, garbled.packet_id());
-        if let Some(size) = own_size {
-            rfc = rfc
-                .followed(true)
-                .reserving(context.airtime(FrameKind::Piggyback, size));
+        let peer = garbled.from;
+        let mut rfc = Frame::control(FrameKind::Rfc, peer, garbled.packet_id());
+        if self.help == Help::Coding
+            && let Some(packet) = first_packet_for(context, peer)
+        {
+            let rate = context.data_rate(peer);
+            let piggyback = context.airtime_at(FrameKind::Piggyback, packet.size(), rate);
+            rfc = rfc.followed(true).reserving(piggyback);
         }
-        (
-            context.send_after(context.mac().sifs, rfc),
-            own_size.is_some(),
-        )
+        let is_followed = rfc.followed;
+        (context.send_after(context.mac().sifs, rfc), is_followed)
     }
 
     /// Sends the piggyback if `sent` announced one.
     pub(super) fn piggyback(&mut self, context: &mut Context<'_>, sent: &Frame) {
         if sent.kind == FrameKind::Rfc
             && sent.followed
-            && let Some(packet) = context.packet().cloned()
+            && let Some(packet) = sent.to.and_then(|peer| first_packet_for(context, peer))
         {
-            context.send(self.own_frame(FrameKind::Piggyback, packet));
+            let frame = self.own_frame(context, FrameKind::Piggyback, packet.clone());
+            context.send(frame);
         }
     }
 
     pub(super) fn accept(&mut self, context: &mut Context<'_>, packet: &Packet) {
-        if !self.has_received(packet.id()) {
-            self.last_received = packet.id().sequence;
-            context.deliver(packet);
+        let last = self.last_received.entry(packet.flow()).or_default();
+        if packet.id().sequence > *last {
+            *last = packet.id().sequence;
+            context.accept(packet);
         }
     }
 
@@ -105,17 +118,19 @@ impl Exchange {
         match &frame.content {
             Content::Packet(packet) => {
                 self.accept(context, packet);
-                acknowledge(context, packet.id());
+                acknowledge(context, frame, packet);
             }
             Content::Coded(coded) => {
+                let peer = Hop::of(frame).and_then(|hop| hop.peer_of(context.me()));
                 let recovered = self.last_sent.as_ref().and_then(|own| coded.recover(own));
-                let Some(packet) = recovered.filter(|packet| packet.destination() == context.me())
+                let Some(packet) =
+                    recovered.filter(|packet| Some(context.previous_hop(packet)) == peer)
                 else {
                     return;
                 };
                 self.accept(context, &packet);
-                let (sifs, one_ack) = (context.mac().sifs, context.answer_time(FrameKind::Ack));
-                let ack = Frame::control(FrameKind::Ack, packet.id().source, packet.id());
+                let (sifs, one_ack) = (context.mac().sifs, ack_time(context, frame.rate));
+                let ack = ack(context, frame, &packet);
                 if packet.id() == frame.packet_id() {
                     context.send_after(sifs, ack.followed(true).reserving(one_ack));
                 } else {
@@ -127,9 +142,25 @@ impl Exchange {
     }
 }
 
-pub(super) fn acknowledge(context: &mut Context<'_>, id: PacketId) {
-    context.send_after(
-        context.mac().sifs,
-        Frame::control(FrameKind::Ack, id.source, id),
-    );
+fn first_packet_for<'a>(context: &'a Context<'_>, peer: NodeId) -> Option<&'a Packet> {
+    context
+        .packets()
+        .find(|packet| context.next_hop(packet) == peer)
+}
+
+/// SIFS and the ACK of a frame at `rate`.
+pub(super) fn ack_time(context: &Context<'_>, rate: Option<MegabitsPerSecond>) -> Duration {
+    let rate = rate.unwrap_or(context.phy().data_rate);
+    context.mac().sifs + context.airtime_at(FrameKind::Ack, Bytes(0), rate)
+}
+
+/// Tells the node before this one on its route that `packet` has come, in `frame`.
+pub(super) fn acknowledge(context: &mut Context<'_>, frame: &Frame, packet: &Packet) {
+    context.send_after(context.mac().sifs, ack(context, frame, packet));
+}
+
+fn ack(context: &Context<'_>, frame: &Frame, packet: &Packet) -> Frame {
+    let mut ack = Frame::control(FrameKind::Ack, context.previous_hop(packet), packet.id());
+    ack.rate = frame.rate.map(|rate| context.rate_of(FrameKind::Ack, rate));
+    ack
 }

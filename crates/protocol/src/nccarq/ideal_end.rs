@@ -33,7 +33,8 @@ impl Node for IdealEnd {
         match signal {
             Signal::Turn => {
                 if let Some(packet) = context.packet().cloned() {
-                    context.send(self.exchange.own_frame(FrameKind::Data, packet));
+                    let data = self.exchange.own_frame(context, FrameKind::Data, packet);
+                    context.send(data);
                 }
             }
             Signal::DirectSuccess => {

@@ -17,24 +17,33 @@ struct Unanswered {
 pub(super) struct RoundReferee {
     /// Whether the next round waits for a packet.
     awaits_packet: bool,
-    /// The RFC that a piggyback is about to complete.
-    open_request: Option<FrameEnd>,
+    /// The RFCs that a piggyback is about to complete, by their senders.
+    open_requests: Vec<(NodeId, FrameEnd)>,
     unanswered: Option<Unanswered>,
 }
 
 impl RoundReferee {
     /// The request of `frame`'s sender, which began with the frame that ended as `request`, is over.
     fn end_request(&mut self, overview: &mut Overview<'_>, frame: &Frame, request: FrameEnd) {
-        let mut active = responders(overview, request).count() as u32;
+        let is_third = |&relay: &NodeId| relay != frame.from && Some(relay) != frame.to;
+        let mut active = responders(overview, request).filter(is_third).count() as u32;
         let Some(source) = frame.to.filter(|_| is_ideal(overview)) else {
             return overview.record_request(frame.from, active);
         };
         // Nothing else contends under the ideal rules, whichever frame set it off.
         active = active.max(overview.contenders());
-        overview.record_request(frame.from, active.min(relays(overview).count() as u32));
+        overview.record_request(frame.from, active.min(overview.helpers().len() as u32));
         if overview.contenders() == 0 {
             self.watch(overview, source, request);
         }
+    }
+
+    fn take_open_request(&mut self, sender: NodeId) -> Option<FrameEnd> {
+        let place = self
+            .open_requests
+            .iter()
+            .position(|open| open.0 == sender)?;
+        Some(self.open_requests.swap_remove(place).1)
     }
 
     /// Tells `source` if no relay is going to answer, and otherwise looks again later.
@@ -101,10 +110,13 @@ impl Referee for RoundReferee {
             FrameKind::Data if is_ideal(overview) => {
                 overview.signal(frame.from, Signal::DirectFailure);
             }
-            FrameKind::Rfc if frame.followed => self.open_request = Some(end),
+            FrameKind::Rfc if frame.followed => {
+                self.take_open_request(frame.from);
+                self.open_requests.push((frame.from, end));
+            }
             FrameKind::Rfc => self.end_request(overview, frame, end),
             FrameKind::Piggyback if !frame.followed => {
-                let request = self.open_request.take().unwrap_or(end);
+                let request = self.take_open_request(frame.from).unwrap_or(end);
                 self.end_request(overview, frame, request);
             }
             _ => {}
@@ -125,11 +137,11 @@ fn is_ideal(overview: &Overview<'_>) -> bool {
     overview.network().rules == Rules::Ideal
 }
 
-fn relays(overview: &Overview<'_>) -> impl Iterator<Item = NodeId> + use<> {
-    (2..overview.network().node_count() as u32).map(NodeId)
-}
-
 /// The relays that `request` has set contending, waiting on a timer, or waiting to send.
 fn responders(overview: &Overview<'_>, request: FrameEnd) -> impl Iterator<Item = NodeId> {
-    relays(overview).filter(move |&relay| overview.is_responding(relay, request))
+    overview
+        .helpers()
+        .iter()
+        .copied()
+        .filter(move |&relay| overview.is_responding(relay, request))
 }

@@ -5,95 +5,174 @@ use coopsim_network::{
     Signal, TimerId,
 };
 
-use super::exchange::{Help, TIMER};
+use super::exchange::{Help, ack_time};
+use super::hop::Hop;
 use crate::parts::{AnswerWait, window_after};
 
 /// Under the standard rules a relay that hears no ACK stops here, whatever the sources' limit, so
 /// that it cannot keep the end nodes off the medium for ever.
 const MAX_UNANSWERED_ATTEMPTS: u32 = 7;
+/// It holds copies for at most so many pairs, and forgets the oldest first.
+const MOST_PAIRS: usize = 4;
 
-#[derive(Clone, Copy, PartialEq)]
-enum State {
-    /// Its copy is of use only to the request that directly follows the data frame.
-    Listening {
-        data_end: Instant,
-    },
-    /// Contending, sending, or waiting for an ACK.
-    Helping {
-        failures: u32,
-    },
-    Idle,
+/// The last data frame that it decoded. Only a request that follows directly can ask for it.
+struct Overheard {
+    hop: Hop,
+    packet: Packet,
+    end: Instant,
+}
+
+/// What it holds for a pair that has asked for help.
+struct Copies {
+    hop: Hop,
+    overheard: Packet,
+    piggybacked: Option<Packet>,
+    failures: u32,
 }
 
 pub(super) struct Relay {
     help: Help,
     rules: Rules,
-    state: State,
-    overheard: Option<Packet>,
-    piggybacked: Option<Packet>,
+    overheard: Option<Overheard>,
+    /// One entry per pair. It contends, sends or waits for the last, which is the newest.
+    copies: Vec<Copies>,
     wait: AnswerWait,
     expects_bare_rfc: bool,
 }
 
 impl Relay {
-    pub(super) fn new(help: Help, rules: Rules) -> Self {
+    pub(super) fn new(help: Help, rules: Rules, timer: TimerId) -> Self {
         Self {
             help,
             rules,
-            state: State::Idle,
             overheard: None,
-            piggybacked: None,
-            wait: AnswerWait::on(TIMER),
+            copies: Vec::new(),
+            wait: AnswerWait::on(timer),
             expects_bare_rfc: true,
         }
     }
 
-    fn keep(&mut self, context: &mut Context<'_>, data: &Frame) {
-        self.stand_down(context);
-        self.state = State::Listening {
-            data_end: context.now(),
-        };
-        self.overheard = data.packet().cloned();
+    pub(super) fn is_helping(&self) -> bool {
+        !self.copies.is_empty()
     }
 
-    fn offer_to_code(&mut self, context: &mut Context<'_>, piggyback: &Frame) {
-        if self.is_asked(context, piggyback) {
-            self.piggybacked = piggyback.packet().cloned();
-            self.contend(context, context.mac().coding, 0);
+    /// Takes in others' `frame`. If that asks for help which it can give, it contends, provided
+    /// that its node `is_free`.
+    #[inline]
+    pub(super) fn overhear(
+        &mut self,
+        context: &mut Context<'_>,
+        (frame, snr): (&Frame, Decibels),
+        is_free: impl FnOnce(&mut Context<'_>) -> bool,
+    ) {
+        match frame.kind {
+            FrameKind::Rfc if frame.followed => {}
+            FrameKind::Rfc | FrameKind::Piggyback => {
+                if self.can_answer(context, frame, snr) && is_free(context) {
+                    self.answer(context, frame);
+                }
+            }
+            FrameKind::Data => {
+                self.stand_down(context, frame);
+                if let (Some(hop), Some(packet)) = (Hop::of(frame), frame.packet()) {
+                    let (packet, end) = (packet.clone(), context.now());
+                    self.overheard = Some(Overheard { hop, packet, end });
+                }
+            }
+            FrameKind::Coded | FrameKind::Forward | FrameKind::Ack => {
+                self.stand_down(context, frame)
+            }
+            _ => {}
         }
     }
 
-    /// Links are reciprocal, so the RFC's SNR tells whether a copy would arrive.
-    fn offer_to_forward(&mut self, context: &mut Context<'_>, rfc: &Frame, snr: Decibels) {
-        if !rfc.followed && snr > context.threshold() && self.is_asked(context, rfc) {
-            self.piggybacked = None;
-            self.contend(context, Duration::ZERO, 0);
-        }
+    /// Drops all its copies.
+    pub(super) fn give_up(&mut self, context: &mut Context<'_>) {
+        self.copies.clear();
+        self.turn_to_next(context);
     }
 
-    /// Whether `request`, which has just ended, answers the data frame that the relay holds.
-    fn is_asked(&self, context: &Context<'_>, request: &Frame) -> bool {
-        let State::Listening { data_end } = self.state else {
+    /// Whether `request`, which has just ended, is for the data frame that it holds.
+    #[inline]
+    fn can_answer(&self, context: &Context<'_>, request: &Frame, snr: Decibels) -> bool {
+        let is_for_it =
+            |overheard: &&Overheard| Hop::of(request).is_none_or(|hop| hop == overheard.hop);
+        let Some(overheard) = self.overheard.as_ref().filter(is_for_it) else {
             return false;
         };
-        let piggyback = request
-            .packet()
-            .map(|packet| context.airtime(FrameKind::Piggyback, packet.size()));
-        context.now().since(data_end)
-            == context.answer_time(FrameKind::Rfc) + piggyback.unwrap_or_default()
+        let rest = context.now().since(overheard.end) - context.answer_time(FrameKind::Rfc);
+        if let (Some(packet), Some(rate)) = (request.packet(), request.rate) {
+            return rest == context.airtime_at(FrameKind::Piggyback, packet.size(), rate);
+        }
+        // Links are reciprocal, so the RFC's SNR tells whether a copy would arrive.
+        let needed = match context.data_rate(request.from) {
+            rate if rate == context.phy().data_rate => context.threshold(),
+            rate => context.needed_snr(rate),
+        };
+        rest == Duration::ZERO && snr > needed
     }
 
-    fn contend(&mut self, context: &mut Context<'_>, delay: Duration, failures: u32) {
-        self.state = State::Helping { failures };
-        let slots = context.draw_backoff(window_after(failures, context.mac()));
+    fn answer(&mut self, context: &mut Context<'_>, request: &Frame) {
+        let Some(Overheard { hop, packet, .. }) = self.overheard.take() else {
+            return;
+        };
+        if self.copies.len() == MOST_PAIRS {
+            self.copies.remove(0);
+        }
+        if self.is_helping() {
+            self.wait.cancel(context);
+        }
+        self.copies.push(Copies {
+            hop,
+            overheard: packet,
+            piggybacked: request.packet().cloned(),
+            failures: 0,
+        });
+        self.contend(context);
+    }
+
+    /// Drops the copies of the pair that `frame` is of: that has been helped, or has moved on.
+    #[inline]
+    fn stand_down(&mut self, context: &mut Context<'_>, frame: &Frame) {
+        let is_over = |copies: &Copies| {
+            copies.overheard.id() == frame.packet_id()
+                || Hop::of(frame).is_some_and(|hop| hop.has_ends_of(copies.hop))
+        };
+        let newest_is_over = self.copies.pop_if(|newest| is_over(newest)).is_some();
+        if self.is_helping() {
+            self.copies.retain(|copies| !is_over(copies));
+        }
+        if newest_is_over {
+            self.turn_to_next(context);
+        }
+    }
+
+    fn turn_to_next(&mut self, context: &mut Context<'_>) {
+        context.withdraw();
+        self.wait.cancel(context);
+        self.contend(context);
+    }
+
+    /// Contends for the newest copies, if it holds any.
+    #[inline]
+    fn contend(&mut self, context: &mut Context<'_>) {
+        let Some(copies) = self.copies.last() else {
+            return;
+        };
+        let delay = match (&copies.piggybacked, copies.failures) {
+            (Some(_), 0) => context.mac().coding,
+            _ => Duration::ZERO,
+        };
+        let slots = context.draw_backoff(window_after(copies.failures, context.mac()));
         context.contend(delay, slots);
     }
 
-    fn stand_down(&mut self, context: &mut Context<'_>) {
-        if let State::Helping { .. } = std::mem::replace(&mut self.state, State::Idle) {
-            context.withdraw();
-            self.wait.cancel(context);
+    fn try_again(&mut self, context: &mut Context<'_>, limit: u32) {
+        if let Some(copies) = self.copies.last_mut() {
+            copies.failures += 1;
         }
+        self.copies.pop_if(|copies| copies.failures >= limit);
+        self.contend(context);
     }
 }
 
@@ -105,69 +184,66 @@ impl Node for Relay {
     }
 
     fn on_start(&mut self, context: &mut Context<'_>) {
-        self.expects_bare_rfc = self.help != Help::Coding || !context.traffic_is_saturated();
+        let always_codes = self.help == Help::Coding && context.traffic_is_saturated();
+        self.expects_bare_rfc = !(always_codes && self.rules == Rules::Ideal);
     }
 
     fn overhears(&self, kind: FrameKind) -> bool {
         match kind {
             FrameKind::Rfc => self.expects_bare_rfc,
             FrameKind::Ack => self.rules == Rules::Standard,
-            _ => kind.has_payload(),
+            _ => kind.has_payload() && self.help != Help::None,
         }
     }
 
     fn on_frame(&mut self, context: &mut Context<'_>, frame: &Frame, snr: Decibels) {
-        match frame.kind {
-            FrameKind::Data => self.keep(context, frame),
-            FrameKind::Piggyback => self.offer_to_code(context, frame),
-            FrameKind::Rfc => self.offer_to_forward(context, frame, snr),
-            FrameKind::Coded | FrameKind::Forward | FrameKind::Ack => self.stand_down(context),
-            _ => {}
-        }
+        self.overhear(context, (frame, snr), |_| true);
     }
 
     fn on_access(&mut self, context: &mut Context<'_>) {
-        let (State::Helping { failures }, Some(overheard)) = (self.state, &self.overheard) else {
+        let Some(Copies {
+            hop,
+            overheard,
+            piggybacked,
+            failures,
+        }) = self.copies.last()
+        else {
             return;
         };
-        let one_ack = context.answer_time(FrameKind::Ack);
-        let (frame, before_last_ack) = match &self.piggybacked {
-            Some(piggybacked) => (Frame::coded(Coded::new(overheard, piggybacked)), one_ack),
-            None => (
-                Frame::carrying(FrameKind::Forward, overheard.clone()),
-                Duration::ZERO,
-            ),
+        let mut rate = context.data_rate(hop.receiver);
+        let frame = match piggybacked {
+            Some(piggybacked) => {
+                rate.0 = rate.0.min(context.data_rate(hop.sender).0);
+                Frame::coded(Coded::new(overheard, piggybacked))
+            }
+            None => {
+                Frame::carrying(FrameKind::Forward, overheard.clone()).addressed_to(hop.receiver)
+            }
         };
-        let end = context.send(
-            frame
-                .reserving(before_last_ack + one_ack)
-                .retry(failures > 0),
-        );
+        let one_ack = ack_time(context, Some(rate));
+        let before_last_ack = one_ack * piggybacked.is_some().into();
+        let frame = hop
+            .named_in(frame)
+            .at_rate(rate)
+            .reserving(before_last_ack + one_ack)
+            .retry(*failures > 0)
+            .beginning_exchange(false);
+        let end = context.send(frame);
         if self.rules == Rules::Standard {
             self.wait.begin(context, end + before_last_ack);
         }
     }
 
     fn on_signal(&mut self, context: &mut Context<'_>, signal: Signal) {
-        if let (Signal::Collision, State::Helping { failures }) = (signal, self.state) {
-            self.contend(context, Duration::ZERO, failures + 1);
+        if signal == Signal::Collision {
+            self.try_again(context, u32::MAX);
         }
     }
 
     fn on_timer(&mut self, context: &mut Context<'_>, _: TimerId) {
-        if let State::Helping { failures } = self.state
-            && self.wait.has_failed(context)
-        {
-            let limit = context
-                .mac()
-                .max_attempts
-                .unwrap_or(u32::MAX)
-                .min(MAX_UNANSWERED_ATTEMPTS);
-            if failures + 1 < limit {
-                self.contend(context, Duration::ZERO, failures + 1);
-            } else {
-                self.state = State::Idle;
-            }
+        if self.is_helping() && self.wait.has_failed(context) {
+            let limit = context.mac().max_attempts.unwrap_or(u32::MAX);
+            self.try_again(context, limit.min(MAX_UNANSWERED_ATTEMPTS));
         }
     }
 }

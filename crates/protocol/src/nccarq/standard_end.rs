@@ -1,11 +1,16 @@
 //! An end node under the standard rules: it contends, and every wait ends by its own timer.
 
-use coopsim_network::{Context, Decibels, Duration, Frame, FrameKind, Node, Profile, TimerId};
+use coopsim_network::{
+    Context, Decibels, Duration, Frame, FrameKind, Node, NodeId, PacketId, Profile, TimerId,
+};
 
-use super::exchange::{Exchange, Help, TIMER, acknowledge};
+use super::exchange::{Exchange, Help, TIMER, ack_time, acknowledge};
 use crate::parts::DcfSource;
 
-#[derive(Clone, Copy)]
+/// A wait for the relays starts afresh at least so often before a busy medium ends it.
+const LEAST_PATIENCE: usize = 4;
+
+#[derive(Clone, Copy, PartialEq)]
 enum State {
     Contending,
     /// Sent its packet; an ACK or an RFC should follow.
@@ -17,10 +22,18 @@ enum State {
         piggybacked: bool,
         slots_left: Option<u32>,
     },
+    /// Acts as a relay for others, and has set its own backoff aside.
+    Helping {
+        slots_left: Option<u32>,
+    },
 }
 
 pub(super) struct StandardEnd {
     state: State,
+    /// The other end of its latest exchange.
+    peer: NodeId,
+    /// How often its present wait for the relays has started afresh.
+    restarts: usize,
     exchange: Exchange,
     source: DcfSource,
 }
@@ -29,37 +42,93 @@ impl StandardEnd {
     pub(super) fn new(help: Help) -> Self {
         Self {
             state: State::Contending,
+            peer: NodeId(0),
+            restarts: 0,
             exchange: Exchange::new(help),
             source: DcfSource::on(TIMER),
         }
     }
 
+    /// Sets its backoff aside to help others, unless it is in an exchange. Returns whether it has.
+    pub(super) fn step_aside(&mut self, context: &mut Context<'_>) -> bool {
+        if self.state == State::Contending {
+            let slots_left = context.withdraw();
+            self.state = State::Helping { slots_left };
+        }
+        self.is_helping()
+    }
+
+    pub(super) fn is_helping(&self) -> bool {
+        matches!(self.state, State::Helping { .. })
+    }
+
     /// Returns to contending. An attempt of the node's own that is still open has failed.
-    fn leave_exchange(&mut self, context: &mut Context<'_>) {
+    pub(super) fn leave_exchange(&mut self, context: &mut Context<'_>) {
         context.cancel_timer(TIMER);
+        self.restarts = 0;
         match std::mem::replace(&mut self.state, State::Contending) {
             State::Contending => {}
             State::AwaitingAnswer | State::AwaitingRelay => self.source.fail(context),
-            State::Requesting {
-                slots_left: Some(slots),
-                ..
-            } => context.contend(Duration::ZERO, slots),
-            State::Requesting {
-                slots_left: None, ..
-            } => self.source.packet_queued(context),
+            State::Requesting { slots_left, .. } | State::Helping { slots_left } => {
+                match slots_left {
+                    Some(slots) => context.contend(Duration::ZERO, slots),
+                    None => self.source.packet_queued(context),
+                }
+            }
         }
     }
 
-    fn on_own_ack(&mut self, context: &mut Context<'_>) {
-        if let State::AwaitingAnswer | State::AwaitingRelay = self.state {
-            self.state = State::Contending;
-            self.source.succeed(context);
-        } else {
-            // A piggybacked packet cost no backoff, so the one set aside goes on.
+    fn is_in_exchange(&self) -> bool {
+        !matches!(self.state, State::Contending | State::Helping { .. })
+    }
+
+    fn is_in_exchange_with(&self, node: NodeId) -> bool {
+        self.is_in_exchange() && self.peer == node
+    }
+
+    fn awaits_relay(&self) -> bool {
+        matches!(self.state, State::AwaitingRelay | State::Requesting { .. })
+    }
+
+    fn on_ack(&mut self, context: &mut Context<'_>, ack: &Frame) {
+        let id = ack.packet_id();
+        if is_first(context, id)
+            && matches!(self.state, State::AwaitingAnswer | State::AwaitingRelay)
+        {
+            (self.state, self.restarts) = (State::Contending, 0);
+            return self.source.succeed(context);
+        }
+        // A piggybacked packet cost no backoff, so the one set aside goes on.
+        if is_first(context, id) {
             self.source.attempts().finish(context);
+        } else if context.packets().any(|packet| packet.id() == id) {
+            context.release(id);
+        } else {
+            return;
+        }
+        if self.is_in_exchange_with(ack.from) {
             self.leave_exchange(context);
         }
     }
+
+    /// Whether it goes on waiting for the relays although the medium has been busy. More relays
+    /// collide more often; but the frames may be those of neighbours that it cannot decode.
+    fn is_patient(&mut self, context: &Context<'_>) -> bool {
+        self.restarts += 1;
+        let is_audible = |&&relay: &&NodeId| context.link_snr(relay, context.me()) > Decibels(0.0);
+        let further = 2 * self.restarts.saturating_sub(LEAST_PATIENCE);
+        context
+            .helpers()
+            .iter()
+            .filter(is_audible)
+            .take(further)
+            .count()
+            == further
+    }
+}
+
+fn is_first(context: &Context<'_>, id: PacketId) -> bool {
+    context.packet().is_some_and(|first| first.id() == id)
 }
 
 impl Node for StandardEnd {
@@ -72,7 +141,8 @@ impl Node for StandardEnd {
     }
 
     fn overhears(&self, kind: FrameKind) -> bool {
-        kind == FrameKind::Coded
+        self.exchange.uses_relays()
+            && matches!(kind, FrameKind::Coded | FrameKind::Data | FrameKind::Ack)
     }
 
     fn on_packet_queued(&mut self, context: &mut Context<'_>) {
@@ -85,26 +155,29 @@ impl Node for StandardEnd {
         let Some(packet) = self.source.access(context) else {
             return;
         };
-        self.state = State::AwaitingAnswer;
-        let data = self.exchange.own_frame(FrameKind::Data, packet);
-        let reserves = context
-            .answer_time(FrameKind::Ack)
-            .min(context.answer_time(FrameKind::Rfc));
+        (self.state, self.peer) = (State::AwaitingAnswer, context.next_hop(&packet));
+        let data = self.exchange.own_frame(context, FrameKind::Data, packet);
+        let ack = ack_time(context, Some(context.data_rate(self.peer)));
+        let reserves = ack.min(context.answer_time(FrameKind::Rfc));
         let end = context.send(data.reserving(reserves));
         self.source.await_answer(context, end);
     }
 
     fn on_garbled(&mut self, context: &mut Context<'_>, frame: &Frame) {
-        if frame.kind != FrameKind::Data || !self.exchange.uses_relays() {
+        let (FrameKind::Data, Some(packet)) = (frame.kind, frame.packet()) else {
+            return;
+        };
+        if !self.exchange.uses_relays() {
             return;
         }
         self.leave_exchange(context);
-        if self.exchange.has_received(frame.packet_id()) {
+        if self.exchange.has_received(packet) {
             // Only the ACK was lost, and the header shows as much.
-            return acknowledge(context, frame.packet_id());
+            return acknowledge(context, frame, packet);
         }
         let slots_left = context.withdraw();
         let (end, piggybacked) = self.exchange.request(context, frame);
+        self.peer = frame.from;
         self.state = State::Requesting {
             piggybacked,
             slots_left,
@@ -117,36 +190,47 @@ impl Node for StandardEnd {
     }
 
     fn on_frame(&mut self, context: &mut Context<'_>, frame: &Frame, _: Decibels) {
-        let concerns_own = context
-            .packet()
-            .is_some_and(|own| own.id() == frame.packet_id());
-        match (frame.kind, self.state) {
-            (FrameKind::Data, _)
-            | (
+        if frame.to.is_some_and(|to| to != context.me()) {
+            // Another pair has taken the medium, and the silence that it waits for may never come.
+            if self.awaits_relay()
+                && matches!(frame.kind, FrameKind::Data | FrameKind::Ack)
+                && !is_first(context, frame.packet_id())
+            {
+                self.leave_exchange(context);
+            }
+            return;
+        }
+        match (frame.kind, self.state, frame.packet()) {
+            (FrameKind::Data, ..) => {
+                self.exchange.accept_and_acknowledge(context, frame);
+                if self.is_in_exchange() {
+                    self.leave_exchange(context);
+                }
+            }
+            (
                 FrameKind::Forward,
                 State::Requesting {
                     piggybacked: false, ..
                 },
+                Some(packet),
             ) => {
                 self.exchange.accept_and_acknowledge(context, frame);
-                self.leave_exchange(context);
-            }
-            (FrameKind::Coded | FrameKind::Forward, _) => {
-                self.exchange.accept_and_acknowledge(context, frame);
-            }
-            (FrameKind::Piggyback, _) => {
-                if let Some(packet) = frame.packet() {
-                    self.exchange.accept(context, packet);
+                if context.previous_hop(packet) == self.peer {
+                    self.leave_exchange(context);
                 }
             }
-            (FrameKind::Rfc, State::AwaitingAnswer) if concerns_own => {
+            (FrameKind::Coded | FrameKind::Forward, ..) => {
+                self.exchange.accept_and_acknowledge(context, frame);
+            }
+            (FrameKind::Piggyback, _, Some(packet)) => self.exchange.accept(context, packet),
+            (FrameKind::Rfc, State::AwaitingAnswer, _) if is_first(context, frame.packet_id()) => {
                 self.state = State::AwaitingRelay;
                 context.set_timer(
                     TIMER,
                     context.now() + frame.reserves + context.mac().timeout,
                 );
             }
-            (FrameKind::Ack, _) if concerns_own => self.on_own_ack(context),
+            (FrameKind::Ack, ..) => self.on_ack(context, frame),
             _ => {}
         }
     }
@@ -160,7 +244,7 @@ impl Node for StandardEnd {
         }
         // The timeout measures silence, so the relays' own frames do not use it up.
         let deadline = context.carrier_until() + context.mac().timeout;
-        if deadline > context.now() {
+        if deadline > context.now() && self.is_patient(context) {
             context.set_timer(TIMER, deadline);
         } else {
             context.note_timeout();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use coopsim_engine::Streams;
 use coopsim_radio::{
-    Bytes, Coded, Decibels, ErrorModel, MegabitsPerSecond, NodeId, Outcome, Phy, Preset, SinrModel,
+    Bytes, Coded, Decibels, ErrorModel, MegabitsPerSecond, Outcome, Phy, Preset, SinrModel,
     SinrReceiver, Transmission,
 };
 use proptest::prelude::*;

@@ -160,6 +160,7 @@ fn single(point: &PointResult, columns: &Columns<'_>, with_flows: bool) -> Vec<S
         active_counts(point),
         flows,
         shares::nodes(point),
+        shares::helpers(point),
         shares::drops(point),
     ]
     .into_iter()

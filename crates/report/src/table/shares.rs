@@ -53,14 +53,7 @@ pub(super) fn drops(point: &PointResult) -> Option<String> {
     });
     let mut counts: Vec<_> = counts.collect();
     counts.sort_by_key(|(_, drops)| std::cmp::Reverse(drops.queue_full + drops.retry_limit));
-    let mut remark = String::new();
-    if counts.len() > MOST_DETAIL_ROWS {
-        remark = format!(
-            "\nThe JSON holds the drops of {} more.",
-            counts.len() - WORST_SHOWN
-        );
-        counts.truncate(WORST_SHOWN);
-    }
+    let remark = shorten(&mut counts, "the drops");
     let rows = counts.iter().map(|(name, drops)| {
         vec![
             plain(name),
@@ -70,6 +63,39 @@ pub(super) fn drops(point: &PointResult) -> Option<String> {
     });
     let headings = ["packets dropped at", "queue_full", "retry_limit"].map(String::from);
     (!counts.is_empty()).then(|| grid(headings.into(), rows, 1) + &remark)
+}
+
+/// The nodes that helped others, the busiest first.
+pub(super) fn helpers(point: &PointResult) -> Option<String> {
+    let mut helpers: Vec<_> = (point.nodes.iter())
+        .filter_map(|node| Some((node, node.helped?)))
+        .collect();
+    helpers.sort_by_key(|(_, helped)| std::cmp::Reverse(helped.frames));
+    let remark = shorten(&mut helpers, "the help");
+    let rows = helpers.iter().map(|(node, helped)| {
+        let mut row = vec![plain(&node.name), grouped(helped.frames)];
+        row.extend(words::estimate(Some(helped.frames_per_s)));
+        row.extend([helped.transmit_s, helped.energy_j].map(|sum| words::significant(sum, 4)));
+        row
+    });
+    let headings = [
+        "helped by",
+        "frames",
+        "frames_per_s",
+        "95%",
+        "transmit_s",
+        "energy_j",
+    ];
+    (!helpers.is_empty()).then(|| grid(headings.map(String::from).into(), rows, 1) + &remark)
+}
+
+/// Keeps the first few of too many `nodes`, and says that the JSON holds `what` of the rest.
+fn shorten<T>(nodes: &mut Vec<T>, what: &str) -> String {
+    if nodes.len() <= MOST_DETAIL_ROWS {
+        return String::new();
+    }
+    let more = nodes.split_off(WORST_SHOWN).len();
+    format!("\nThe JSON holds {what} of {more} more.")
 }
 
 pub(super) fn nodes(point: &PointResult) -> Option<String> {

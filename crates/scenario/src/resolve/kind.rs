@@ -24,21 +24,22 @@ impl Kind {
     ) -> Result<Self, Problem> {
         let family = protocol.family();
         let is_relayed = family == Family::Relayed;
-        if is_relayed && has_named_nodes {
-            let complaint = "names a protocol for the end nodes A and B and their `relays`, which takes no named nodes";
-            return Err(Problem::with("protocol", complaint)
-                .help("place its nodes by `placement.a_m`, `b_m` and `relays_m`"));
-        }
-        let usual = if is_relayed {
+        let may_be_ideal = is_relayed && !has_named_nodes;
+        let usual = if may_be_ideal {
             RulesName::Ideal
         } else {
             RulesName::Standard
         };
         let rules = match settings.rules.or(usual) {
             RulesName::Standard => Rules::Standard,
-            RulesName::Ideal if is_relayed => Rules::Ideal,
+            RulesName::Ideal if may_be_ideal => Rules::Ideal,
             RulesName::Ideal => {
-                let complaint = "cannot be ideal for stations, which always contend";
+                let nodes = if is_relayed {
+                    "named nodes"
+                } else {
+                    "stations"
+                };
+                let complaint = format!("cannot be ideal for {nodes}, which always contend");
                 return Err(Problem::with("rules", complaint)
                     .help("leave `rules` out, or write \"standard\""));
             }
@@ -57,6 +58,11 @@ impl Kind {
                 .then(|| profile(Role::Relay))
                 .filter(|relay| relay.takes_part),
         })
+    }
+
+    /// Whether the network is the paper's: the end nodes A and B, and their `relays`.
+    pub(super) fn is_one_pair(self) -> bool {
+        self.family == Family::Relayed && !self.has_named_nodes
     }
 
     pub(super) fn uses_relays(self) -> bool {

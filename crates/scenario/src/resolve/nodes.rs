@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use coopsim_network::{Decibels, NodeDescription, NodeId, Role};
+use coopsim_network::{Decibels, Description, NodeDescription, NodeId, Role, Route};
 use coopsim_radio::{Dbm, Position};
 
 use super::directory::Directory;
@@ -50,9 +50,13 @@ pub(super) fn named(settings: &mut Settings) -> Result<Vec<Site>, Problem> {
     }
     let listed = sites.len();
     if layout::is_given(&settings.layout) {
+        let relay = settings.layout.relay.given();
         for (number, position) in (1..).zip(layout::positions(&mut settings.layout)?) {
             sites.push(Site {
-                node: station(format!("N{number}")),
+                node: NodeDescription {
+                    relay,
+                    ..station(format!("N{number}"))
+                },
                 position: Some(position),
                 transmit_power: None,
             });
@@ -97,6 +101,33 @@ fn check_names(sites: &[Site], listed: usize) -> Result<(), Problem> {
         }
     }
     Ok(())
+}
+
+/// Gives the named nodes of a protocol with relays their parts. One that may have to do both, help
+/// and send, stays a station.
+pub(super) fn assign_roles(network: &mut Description) {
+    let mut is_on_a_route = vec![false; network.node_count()];
+    let mut has_automatic_routes = false;
+    for flow in &network.flows {
+        let via = match &flow.route {
+            Route::Via(via) => &via[..],
+            _ => {
+                has_automatic_routes = true;
+                &[]
+            }
+        };
+        for node in [&flow.from, &flow.to].into_iter().chain(via) {
+            is_on_a_route[node.index()] = true;
+        }
+    }
+    let helpers = network.helpers();
+    for (id, node) in NodeId::each(&mut network.nodes) {
+        if helpers.binary_search(&id).is_err() {
+            node.role = Role::EndNode;
+        } else if !is_on_a_route[id.index()] && !has_automatic_routes {
+            node.role = Role::Relay;
+        }
+    }
 }
 
 /// The losses of `links`, with the lower node first.

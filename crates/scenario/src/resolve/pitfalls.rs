@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use coopsim_network::{Description, Family, LinkOutcome, Route, Routes, Rules};
+use coopsim_network::{Description, LinkOutcome, Route, Routes, Rules};
 use coopsim_radio::{Decoding, Topology};
 
 use super::kind::Kind;
@@ -17,10 +17,11 @@ pub(super) fn warnings(network: &Arc<Description>, kind: Kind) -> Vec<String> {
         threshold_of_another_rate(network),
         script_under_fading(network),
         no_cooperation(network, kind),
+        no_helpers(network, kind),
     ];
     let mut warnings: Vec<_> = single.into_iter().flatten().collect();
-    if kind.family != Family::Relayed {
-        warnings.extend(flows_out_of_reach(network));
+    if !kind.is_one_pair() {
+        warnings.extend(flows_out_of_reach(network, kind));
     }
     warnings
 }
@@ -68,8 +69,19 @@ fn no_cooperation(network: &Description, kind: Kind) -> Option<String> {
     })
 }
 
+fn no_helpers(network: &Description, kind: Kind) -> Option<String> {
+    let is_unsaid = network.nodes.iter().all(|node| node.relay.is_none());
+    let applies =
+        kind.has_named_nodes && kind.uses_relays() && is_unsaid && network.helpers().is_empty();
+    applies.then(|| {
+        "no node helps, since each is an end of a flow; add nodes, or set `relay` to true for a node \
+         or for the `layout`"
+            .into()
+    })
+}
+
 /// Goes by the links without shadowing.
-fn flows_out_of_reach(network: &Arc<Description>) -> Vec<String> {
+fn flows_out_of_reach(network: &Arc<Description>, kind: Kind) -> Vec<String> {
     if network.has_perfect_links() {
         return Vec::new();
     }
@@ -79,6 +91,10 @@ fn flows_out_of_reach(network: &Arc<Description>) -> Vec<String> {
         let Some((hop, snr)) = routes.broken_hop(index) else {
             continue;
         };
+        // Relays are there for hops that only a request for help gets across.
+        if kind.uses_relays() && routes.carries_control_frames(hop) {
+            continue;
+        }
         let [from, to, a, b] = [flow.from, flow.to, hop[0], hop[1]].map(|node| network.name(node));
         let rate = routes.data_rate(hop[0], Some(hop[1])).0;
         let weakest = format!("its weakest hop, {a} to {b}, has an SNR of {:.1} dB", snr.0);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use coopsim_engine::QueueKind;
-use coopsim_network::{Description, Metric, Protocol, Route, Rules, is_plain_name};
+use coopsim_network::{Description, Family, Metric, Protocol, Route, Rules, is_plain_name};
 use coopsim_radio::{Milliwatts, PowerDraw, Topology};
 use serde_json::{Map, Value};
 
@@ -153,6 +153,9 @@ fn network(
         QueueName::PriorityQueue => QueueKind::PriorityQueue,
     };
     network.nodes = nodes;
+    if kind.has_named_nodes && kind.family == Family::Relayed {
+        nodes::assign_roles(&mut network);
+    }
     standard::check(&network, kind, &payload_keys, warnings)?;
     Ok(network)
 }

@@ -1,8 +1,8 @@
 //! The length of a run, and the method of its theory.
 
 use coopsim_network::{
-    self as network, DataRate, Description, Duration, Family, FrameKind, Layout, Length, Metric,
-    Route, Rules,
+    self as network, DataRate, Description, Duration, FrameKind, Layout, Length, Metric, Route,
+    Rules,
 };
 use coopsim_radio::Shadowing;
 
@@ -111,7 +111,7 @@ fn default_warmup(network: &Description, kind: Kind, length: Length) -> u64 {
     for flow in &network.flows {
         rounds += match flow.load {
             Some(_) => to_fill_a_queue,
-            None if kind.family == Family::Relayed => 0.0,
+            None if kind.is_one_pair() => 0.0,
             None => WARMUP_ROUNDS_PER_STATION,
         };
         rounds += to_fill_a_queue * forwarders(&flow.route);

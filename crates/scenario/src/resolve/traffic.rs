@@ -1,7 +1,7 @@
 //! Flows, their arrivals and their routes.
 
-use coopsim_network::{Bytes, Family, Flow, Load, NodeId, Route, Rules};
-use coopsim_radio::Topology;
+use coopsim_network::{Bytes, Flow, Load, NodeId, Route, Rules};
+use coopsim_radio::{Metres, Topology};
 
 use super::directory::Directory;
 use super::kind::Kind;
@@ -28,9 +28,10 @@ impl Flows<'_> {
     pub(super) fn resolve(mut self) -> Result<Vec<(Flow, String)>, Problem> {
         let payload = Bytes(self.settings.payload_bytes.or(Size(1500)).0);
         let arrivals = self.settings.arrivals.or(SATURATED.into());
-        let listed = match self.kind.family {
-            Family::Relayed => None,
-            _ => self.settings.flows.given(),
+        let listed = if self.kind.is_one_pair() {
+            None
+        } else {
+            self.settings.flows.given()
         };
         let Some(listed) = listed else {
             return self.usual(payload, &arrivals);
@@ -50,7 +51,8 @@ impl Flows<'_> {
                     flow.payload_bytes.map_or(payload, |size| Bytes(size.0)),
                 );
                 (one.load, one.route) = (load.clone(), self.route(flow, from, to, &at)?);
-                flows.push((one, key.clone()));
+                let back = (flow.both_ways == Some(true)).then(|| reversed(&one));
+                flows.extend([one].into_iter().chain(back).map(|one| (one, key.clone())));
             }
             if flows.len() > FLOWS {
                 return Err(Problem::at(
@@ -65,7 +67,7 @@ impl Flows<'_> {
     /// Each station sends to the next, and each end node to the other.
     fn usual(&mut self, payload: Bytes, arrivals: &str) -> Result<Vec<(Flow, String)>, Problem> {
         let load = self.load(arrivals, None, &KeyPath::parse("traffic.arrivals"))?;
-        let is_relayed = self.kind.family == Family::Relayed;
+        let is_relayed = self.kind.is_one_pair();
         let ends = if is_relayed {
             2
         } else {
@@ -148,6 +150,23 @@ impl Flows<'_> {
             _ => directory.named(name, &at.child(key)),
         };
         let is_from_all = is_word(&flow.from, "*");
+        let is_to_nearest = is_word(&flow.to, "nearest");
+        for (key, is_misplaced, needed) in [
+            (
+                "count",
+                flow.count.is_some() && !is_from_all,
+                r#""from": "*""#,
+            ),
+            (
+                "beyond_m",
+                flow.beyond_m.is_some() && !is_to_nearest,
+                r#""to": "nearest""#,
+            ),
+        ] {
+            if is_misplaced {
+                return Err(Problem::at(at.child(key), format!("needs {needed}")).in_key());
+            }
+        }
         let sources = if is_from_all {
             all.clone().collect()
         } else {
@@ -155,12 +174,16 @@ impl Flows<'_> {
         };
         let mut ends = Vec::new();
         for from in sources {
-            let to = if is_word(&flow.to, "nearest") {
-                let snr = |to: &NodeId| self.topology.link(from, *to).mean.0;
-                let others = all.clone().filter(|&to| to != from);
-                others
-                    .min_by(|a, b| snr(b).total_cmp(&snr(a)))
-                    .unwrap_or(from)
+            if flow.count.is_some_and(|count| ends.len() == count as usize) {
+                break;
+            }
+            let to = if is_to_nearest {
+                let least = Metres(flow.beyond_m.map_or(0.0, |least| least.0));
+                self.topology.nearest(from, least).ok_or_else(|| {
+                    let complaint =
+                        format!("leaves no node for {} to send to", directory.name(from));
+                    Problem::at(at.child("beyond_m"), complaint)
+                })?
             } else {
                 one(&flow.to, "to")?
             };
@@ -208,4 +231,14 @@ impl Flows<'_> {
         }
         Ok(Route::Via(via))
     }
+}
+
+/// `flow` the other way, along the same route.
+fn reversed(flow: &Flow) -> Flow {
+    let mut back = flow.clone();
+    (back.from, back.to) = (flow.to, flow.from);
+    if let Route::Via(via) = &mut back.route {
+        via.reverse();
+    }
+    back
 }

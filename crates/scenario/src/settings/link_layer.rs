@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::macros::{choice, section};
+use super::radio::Extent;
 use super::setting::Setting;
 use crate::limits;
 
@@ -68,6 +69,16 @@ pub(crate) struct FlowSettings {
     pub(crate) from: String,
     /// The destination; "last" for the last node; "nearest" for the one with the best link.
     pub(crate) to: String,
+    /// With "from": "*", only the first so many nodes are sources.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 1, max = limits::NODES))]
+    pub(crate) count: Option<u32>,
+    /// With "to": "nearest", only nodes at least this far away count.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) beyond_m: Option<Extent>,
+    /// Whether a like flow goes the other way too. Default false.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) both_ways: Option<bool>,
     /// The forwarding nodes in order, or "auto" for the route with the least expected airtime.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) via: Option<Via>,

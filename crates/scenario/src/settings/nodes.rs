@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::link_layer::RateChoice;
 use super::macros::{choice, section};
-use super::radio::{Coordinate, RadiatedPower};
+use super::radio::{Coordinate, Extent, RadiatedPower};
 use super::setting::Setting;
 use crate::limits;
 
@@ -25,13 +25,10 @@ pub(crate) struct NodeSettings {
     /// Overrides `placement.transmit_dbm`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) transmit_dbm: Option<RadiatedPower>,
-    /// Whether it may help others; false keeps automatic routes off it.
+    /// Whether it may help others; false also keeps routes off it. Default: unless it is an end of a flow.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) relay: Option<bool>,
 }
-
-#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct Extent(#[schemars(range(min = 0, max = 1e6))] pub(crate) f64);
 
 section! {
     /// Nodes N1, N2, … placed by a rule, beside any that `nodes` lists.
@@ -47,6 +44,8 @@ section! {
         area_m: Setting<[Extent; 2]>,
         /// Fixes random positions, whatever `run.seed` is. Default 1.
         seed: Setting<u64>,
+        /// As `relay` of a listed node, for all that it places.
+        relay: Setting<bool>,
     }
 }
 

@@ -178,3 +178,6 @@ section! {
         idle_mw: Setting<Power>,
     }
 }
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Extent(#[schemars(range(min = 0, max = 1e6))] pub(crate) f64);

@@ -182,3 +182,29 @@ fn an_unanswered_relay_stops_at_the_sources_limit_or_after_seven_attempts() {
         );
     }
 }
+
+#[test]
+fn a_relay_serves_the_newest_of_at_most_four_pairs_first() {
+    let pairs: Vec<_> = (0..6)
+        .map(|pair| [1, 2].map(|end| NodeId(2 * pair + end)))
+        .collect();
+    let mut network = network(Rules::Standard);
+    network.nodes = Description::new(Family::Stations, 13).nodes;
+    network.flows = pairs
+        .iter()
+        .map(|&[from, to]| Flow::new(from, to, Bytes(466)))
+        .collect();
+    network.mac.max_attempts = Some(1);
+    let relay = Carq.node(Role::Relay, Rules::Standard);
+    let mut bench = Bench::new(network, NodeId(0), relay).unwrap();
+    for &[from, to] in &pairs {
+        let packet = bench.packet_from(from).unwrap();
+        hear_after(&mut bench, 10, from, carrying(Data, &packet));
+        hear_after(&mut bench, 10, to, rfc(&packet));
+    }
+    // Another relay has served the fifth pair.
+    let [from, to] = pairs[4];
+    hear_after(&mut bench, 10, to, Frame::control(Ack, from, id(from, 1)));
+    let served = std::iter::from_fn(|| bench.next_sent().unwrap()?.frame.to);
+    assert_eq!(Vec::from_iter(served), [5, 3, 2].map(|pair| pairs[pair][1]));
+}
