@@ -1,12 +1,12 @@
 //! Each flow's route, and each link's data rate. Both are fixed at the start.
 
 use std::cell::{OnceCell, RefCell};
-use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
 use std::sync::Arc;
 
 use coopsim_engine::Duration;
-use coopsim_radio::{Bytes, Decibels, Links, MegabitsPerSecond, NodeId};
+use coopsim_radio::{Bytes, Decibels, KnownLinks, MegabitsPerSecond, NodeId};
 
 use crate::description::{DataRate, Description, Flow, Route};
 use crate::frame_kind::FrameKind;
@@ -18,11 +18,59 @@ const LEAST_CHANCE_IN_REACH: f64 = 0.01;
 /// A hop that fewer attempts get across is no way at all.
 const LEAST_CHANCE_OF_A_HOP: f64 = 1e-3;
 
+/// The best way so far from one node to a destination.
+struct Way {
+    next_hop: NodeId,
+    airtime: Duration,
+    is_final: bool,
+}
+
+/// The ways to one destination, as far as Dijkstra's algorithm has come.
+struct Tree {
+    ways: BTreeMap<NodeId, Way>,
+    open: BinaryHeap<Reverse<(Duration, NodeId)>>,
+}
+
+impl Tree {
+    fn to(destination: NodeId) -> Self {
+        let mut tree = Self {
+            ways: BTreeMap::new(),
+            open: BinaryHeap::new(),
+        };
+        tree.offer(destination, destination, Duration::ZERO);
+        tree
+    }
+
+    fn offer(&mut self, node: NodeId, next_hop: NodeId, airtime: Duration) {
+        if airtime
+            < self
+                .ways
+                .get(&node)
+                .map_or(Duration::MAX, |way| way.airtime)
+        {
+            let is_final = false;
+            self.ways.insert(
+                node,
+                Way {
+                    next_hop,
+                    airtime,
+                    is_final,
+                },
+            );
+            self.open.push(Reverse((airtime, node)));
+        }
+    }
+
+    fn is_final(&self, node: NodeId) -> bool {
+        self.ways.get(&node).is_some_and(|way| way.is_final)
+    }
+}
+
 /// The routes and data rates of one deployment.
 pub struct Routes {
     network: Arc<Description>,
     /// The links as far as they are known at the start; `None` stands for the mean ones.
-    links: Option<Rc<Links>>,
+    links: Option<KnownLinks>,
     paths: Vec<Vec<NodeId>>,
     automatic_rates: RefCell<BTreeMap<(NodeId, NodeId), MegabitsPerSecond>>,
     needed_snrs: RefCell<Vec<(MegabitsPerSecond, Decibels)>>,
@@ -31,11 +79,9 @@ pub struct Routes {
 
 impl Routes {
     /// Goes by the links that are `drawn` for good, or else by the mean ones.
-    pub fn new(network: Arc<Description>, drawn: Option<Rc<Links>>) -> Self {
-        let mean =
-            || Self::depend_on_links(&network).then(|| Rc::new(Links::mean(&network.topology)));
+    pub fn new(network: Arc<Description>, drawn: Option<KnownLinks>) -> Self {
         let mut routes = Self {
-            links: drawn.or_else(mean),
+            links: drawn,
             network,
             paths: Vec::new(),
             automatic_rates: RefCell::default(),
@@ -46,22 +92,18 @@ impl Routes {
         let path = |flow: &Flow| match &flow.route {
             Route::Via(via) => [&[flow.from], &via[..], &[flow.to]].concat(),
             Route::Auto => {
-                let next_hops = trees
+                let tree = trees
                     .entry((flow.to, flow.payload))
-                    .or_insert_with(|| routes.next_hops_to(flow.to, flow.payload));
-                let next = |&node: &NodeId| (node != flow.to).then(|| next_hops[node.index()]);
+                    .or_insert_with(|| Tree::to(flow.to));
+                routes.grow(tree, flow);
+                // A node that has no way to the destination sends to it directly.
+                let next_hop = |node| tree.ways.get(&node).map_or(flow.to, |way| way.next_hop);
+                let next = |&node: &NodeId| (node != flow.to).then(|| next_hop(node));
                 std::iter::successors(Some(flow.from), next).collect()
             }
         };
         routes.paths = routes.network.flows.iter().map(path).collect();
         routes
-    }
-
-    /// Whether any rate or route of `network` is automatic.
-    fn depend_on_links(network: &Description) -> bool {
-        let mut rates = network.nodes.iter().map(|node| node.data_rate);
-        rates.any(|rate| rate == Some(DataRate::Auto))
-            || network.flows.iter().any(|flow| flow.route == Route::Auto)
     }
 
     /// The nodes that the packets of flow number `flow` pass, with both its ends.
@@ -145,7 +187,7 @@ impl Routes {
 
     pub(crate) fn snr(&self, from: NodeId, to: NodeId) -> Decibels {
         match &self.links {
-            Some(links) => links.snr(from, to),
+            Some(links) => links(from, to),
             None => self.network.topology.link(from, to).mean,
         }
     }
@@ -199,27 +241,22 @@ impl Routes {
         (waits + data + network.phy.airtime(mac.ack, ack_rate)).as_secs() / chance
     }
 
-    /// Dijkstra's algorithm. A node that has no way to `destination` sends to it directly.
-    fn next_hops_to(&self, destination: NodeId, payload: Bytes) -> Vec<NodeId> {
-        let nodes = &self.network.nodes;
-        let mut next_hops = vec![destination; nodes.len()];
-        let mut airtimes = vec![f64::INFINITY; nodes.len()];
-        airtimes[destination.index()] = 0.0;
-        let mut open: Vec<_> = (0..nodes.len() as u32).map(NodeId).collect();
-        loop {
-            let airtime_at = |position: &usize| airtimes[open[*position].index()];
-            let nearest = (0..open.len()).min_by(|a, b| airtime_at(a).total_cmp(&airtime_at(b)));
-            let Some(nearest) = nearest.filter(|nearest| airtime_at(nearest).is_finite()) else {
-                return next_hops;
+    /// Goes on with Dijkstra's algorithm until the way from the source of `flow` is final.
+    fn grow(&self, tree: &mut Tree, flow: &Flow) {
+        while !tree.is_final(flow.from)
+            && let Some(Reverse((airtime, hop))) = tree.open.pop()
+        {
+            let Some(way) = tree.ways.get_mut(&hop).filter(|way| !way.is_final) else {
+                continue;
             };
-            let hop = open.remove(nearest);
-            if hop != destination && !nodes[hop.index()].forwards() {
+            way.is_final = true;
+            if hop != flow.to && !self.network.nodes[hop.index()].forwards() {
                 continue;
             }
-            for &node in &open {
-                let airtime = airtimes[hop.index()] + self.expected_airtime(node, hop, payload);
-                if airtime < airtimes[node.index()] {
-                    (airtimes[node.index()], next_hops[node.index()]) = (airtime, hop);
+            for node in self.network.nodes_near(hop) {
+                if !tree.is_final(node) {
+                    let further = self.expected_airtime(node, hop, flow.payload);
+                    tree.offer(node, hop, airtime + Duration::from_secs(further));
                 }
             }
         }

@@ -1,7 +1,6 @@
 //! The mean SNR of every link at one time.
 
 use crate::node_id::NodeId;
-use crate::signal::Signal;
 use crate::topology::{Link, Topology};
 use crate::units::Decibels;
 
@@ -23,22 +22,28 @@ impl Links {
         Self::mean_of_rows(topology, topology.nodes())
     }
 
-    /// As [`Links::mean`], taking links among all but the first `rows` nodes as perfect.
-    pub(crate) fn mean_of_rows(topology: &Topology, rows: usize) -> Self {
-        let mut links = Self {
+    /// Perfect links among the nodes of `topology`.
+    pub(crate) fn blank(topology: &Topology) -> Self {
+        let mut boosts = Vec::new();
+        if let Topology::Placed(placement) = topology {
+            let powers = &placement.transmit_powers;
+            if powers.iter().any(|power| *power != powers[0]) {
+                boosts = powers.iter().map(|&power| power - powers[0]).collect();
+            }
+        }
+        Self {
             nodes: topology.nodes(),
             table: Vec::new(),
-            boosts: Vec::new(),
-        };
+            boosts,
+        }
+    }
+
+    /// As [`Links::mean`], taking links among all but the first `rows` nodes as perfect.
+    pub(crate) fn mean_of_rows(topology: &Topology, rows: usize) -> Self {
+        let mut links = Self::blank(topology);
         let rows = match topology {
             Topology::Row { .. } => 2,
-            Topology::Placed(placement) => {
-                let powers = &placement.transmit_powers;
-                if powers.iter().any(|power| *power != powers[0]) {
-                    links.boosts = powers.iter().map(|&power| power - powers[0]).collect();
-                }
-                rows
-            }
+            Topology::Placed(_) => rows,
             Topology::Connected { hidden, .. } => {
                 for &(a, b) in hidden {
                     links.set(a, b, Link::ABSENT.mean);
@@ -78,15 +83,6 @@ impl Links {
                 Some(&stored) => stored + boosts[from] - boosts[to],
             }
         }
-    }
-
-    /// Adds the signal of `from` at every other node to `signals`.
-    #[inline]
-    pub(crate) fn list_signals(&self, from: NodeId, signals: &mut Vec<Signal>) {
-        let snr_at = self.snrs_of(from);
-        let signal = |node| Signal::new(NodeId(node), snr_at(NodeId(node)));
-        signals.extend((0..from.0).map(signal));
-        signals.extend((from.0 + 1..self.nodes as u32).map(signal));
     }
 
     /// Sets the mean SNR from the lower of the two nodes to the higher, and so the link's loss.

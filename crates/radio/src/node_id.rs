@@ -13,6 +13,11 @@ impl NodeId {
         self.0 as usize
     }
 
+    /// A number for this node and `other`, whichever comes first.
+    pub(crate) fn pair_number(self, other: Self) -> u64 {
+        u64::from(self.0.min(other.0)) << 32 | u64::from(self.0.max(other.0))
+    }
+
     /// Each of `items`, which has one per node, with its node.
     #[doc(hidden)]
     pub fn each<T>(items: impl IntoIterator<Item = T>) -> impl Iterator<Item = (Self, T)> {

@@ -23,8 +23,17 @@ impl Position {
 
     /// The distance to `other`.
     pub fn distance(self, other: Self) -> Metres {
-        let level = libm::hypot(self.x.0 - other.x.0, self.y.0 - other.y.0);
-        Metres(libm::hypot(level, self.z.0 - other.z.0))
+        Metres(self.squared_distance(other).sqrt())
+    }
+
+    #[inline]
+    pub(crate) fn squared_distance(self, other: Self) -> f64 {
+        let [x, y, z] = [
+            self.x.0 - other.x.0,
+            self.y.0 - other.y.0,
+            self.z.0 - other.z.0,
+        ];
+        x * x + y * y + z * z
     }
 }
 
@@ -32,6 +41,12 @@ impl Position {
 pub trait PathLoss: Send + Sync {
     /// The loss between two places. Links are reciprocal, so one direction stands for both.
     fn loss(&self, a: Position, b: Position) -> Decibels;
+
+    /// Whether the loss never falls as the distance grows, whatever the places. Saying so makes
+    /// finding the nearest node faster.
+    fn goes_by_distance(&self) -> bool {
+        false
+    }
 }
 
 /// A loss that grows with the logarithm of the distance.
@@ -47,5 +62,9 @@ impl PathLoss for LogDistance {
     fn loss(&self, a: Position, b: Position) -> Decibels {
         let distance = a.distance(b).0.max(1.0);
         self.reference_loss + Decibels(self.exponent * Decibels::from_ratio(distance).0)
+    }
+
+    fn goes_by_distance(&self) -> bool {
+        true
     }
 }

@@ -65,6 +65,14 @@ impl ReceptionModel {
         }
     }
 
+    /// The mean SNR from which a frame is sensed.
+    pub fn sensed_from(&self) -> Decibels {
+        match &self.decoding {
+            Decoding::Sinr(model) => model.detection,
+            Decoding::Threshold | Decoding::Fading(..) => self.carrier_sense,
+        }
+    }
+
     /// Whether in `topology` every node senses every frame, and decodes it unless it collides.
     pub fn is_flawless(&self, topology: &Topology) -> bool {
         matches!(topology, Topology::Connected { hidden, .. } if hidden.is_empty())

@@ -3,19 +3,21 @@
 /// The version of the format that this release reads and writes.
 pub const FORMAT_VERSION: u64 = 1;
 /// The size of a scenario file.
-pub const FILE_BYTES: u64 = 4 << 20;
+pub const FILE_BYTES: u64 = 8 << 20;
 /// Lists and objects within one another.
 pub const NESTING: usize = 16;
 /// Relays in the paper's network.
 pub const RELAYS: u32 = 20_000;
 /// Stations of plain DCF.
 pub const STATIONS: u32 = 1000;
-/// Placed nodes whose shadowing changes; a draw of their links costs the cube of their number.
-pub const PLACED_NODES: usize = 200;
-/// Named nodes, whose shadowing is then drawn once per deployment.
-pub const NODES: usize = 1000;
+/// Placed nodes whose exchanges each draw their shadowing; a frame costs the square of their number.
+pub const PLACED_NODES: usize = 1000;
+/// The same if those draws are correlated, which costs the cube; also candidate sites of a plan.
+pub const CORRELATED_NODES: usize = 200;
+/// Named nodes.
+pub const NODES: usize = 10_000;
 /// Flows of one network.
-pub const FLOWS: usize = 2000;
+pub const FLOWS: usize = 20_000;
 /// Points of a sweep.
 pub const SWEEP_POINTS: usize = 100_000;
 /// Nodes over all points of a sweep, for each has its own results.

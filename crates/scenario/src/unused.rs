@@ -90,7 +90,7 @@ fn explain(
             (Warning, "stations without positions have perfect links")
         }
         ("relays" | "channel" | "placement", _) => (Warning, "this protocol uses no relays"),
-        ("reception", "detection_dbm" | "energy_detection_dbm") => {
+        ("reception", "detection_dbm" | "energy_detection_dbm" | "interference") => {
             (Warning, "`reception.model` is not sinr")
         }
         ("reception", "error_model") => (Warning, "the threshold `model` draws no errors"),

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use coopsim_network::{Description, NodeId, Routes};
-use coopsim_radio::{Decoding, Topology};
+use coopsim_radio::Topology;
 
 use crate::results::LinkResult;
 
@@ -22,10 +22,7 @@ pub(super) fn of(network: &Description, routes: &Routes) -> Vec<LinkResult> {
     }
     let nodes = network.node_count() as u32;
     if nodes as usize <= MOST_NODES_WITH_ALL_LINKS {
-        let audible = match &network.reception.decoding {
-            Decoding::Sinr(model) => model.detection,
-            Decoding::Threshold | Decoding::Fading(..) => network.reception.carrier_sense,
-        };
+        let audible = network.reception.sensed_from();
         let all = (0..nodes).flat_map(|a| (a + 1..nodes).map(move |b| (NodeId(a), NodeId(b))));
         pairs.extend(all.filter(|&pair| snr(pair) >= audible));
     }

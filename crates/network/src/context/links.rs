@@ -13,7 +13,7 @@ use super::basics::Context;
 impl Context<'_> {
     /// The nodes to which this one has a [`link_rate`](Context::link_rate), in rising order.
     pub fn neighbours(&self) -> impl Iterator<Item = NodeId> {
-        let nodes = (0..self.node_count() as u32).map(NodeId);
+        let nodes = self.state.network.nodes_near(self.me);
         nodes.filter(|&node| self.link_rate(self.me, node).is_some())
     }
 

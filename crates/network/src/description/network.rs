@@ -1,9 +1,11 @@
 //! One network.
 
+use std::sync::{Arc, OnceLock};
+
 use coopsim_engine::{Duration, QueueKind};
 use coopsim_radio::{
-    Bytes, Decibels, Decoding, MegabitsPerSecond, Milliwatts, NodeId, Phy, PowerDraw, Preset,
-    ReceptionModel, Shadowing, Topology,
+    Bytes, Decibels, Decoding, Groups, MegabitsPerSecond, Milliwatts, NodeId, Phy, PowerDraw,
+    Preset, ReceptionModel, Shadowing, Topology,
 };
 
 use super::mac::Mac;
@@ -97,6 +99,12 @@ pub struct Description {
     pub script: Vec<ScriptedRound>,
     #[doc(hidden)]
     pub event_queue: QueueKind,
+    /// If far senders are summed in groups, those groups, once they are needed.
+    #[doc(hidden)]
+    pub groups: Option<OnceLock<Arc<Groups>>>,
+    /// About how many exchanges can go on at once.
+    #[doc(hidden)]
+    pub concurrency: u64,
 }
 
 impl Description {
@@ -130,6 +138,8 @@ impl Description {
             },
             script: Vec::new(),
             event_queue: QueueKind::default(),
+            groups: None,
+            concurrency: 1,
         }
     }
 
@@ -160,6 +170,29 @@ impl Description {
         let helpers = NodeId::each(&self.nodes)
             .filter(|(id, node)| node.relay.unwrap_or(!is_end[id.index()]));
         helpers.map(|(id, _)| id).collect()
+    }
+
+    pub(crate) fn groups(&self) -> Option<&Arc<Groups>> {
+        match (&self.groups, &self.topology, &self.reception.decoding) {
+            (Some(groups), Topology::Placed(placement), Decoding::Sinr(model)) => {
+                Some(groups.get_or_init(|| Arc::new(Groups::new(placement, model))))
+            }
+            _ => None,
+        }
+    }
+
+    /// The other nodes that `node` may have a link with, in rising order.
+    pub(crate) fn nodes_near(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let near = self.groups().map(|groups| groups.near(node));
+        let all = if near.is_some() {
+            0
+        } else {
+            self.nodes.len() as u32
+        };
+        let nodes = (0..all)
+            .map(NodeId)
+            .chain(near.unwrap_or_default().iter().copied());
+        nodes.filter(move |&other| other != node)
     }
 
     /// The mean and the deviation of the SNR from one node to another, if both exist.
@@ -240,6 +273,7 @@ impl Description {
     pub fn typical_round(&self) -> Duration {
         let backoff = self.mac.slot * u64::from(self.mac.min_window_slots / 2);
         let busy = self.airtime(FrameKind::Data, self.largest_payload()) + self.mac.difs + backoff;
+        let busy = Duration::from_picos(busy.as_picos() / self.concurrency);
         let rates = self
             .flows
             .iter()

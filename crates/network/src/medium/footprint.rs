@@ -34,9 +34,15 @@ impl Footprints {
         }
     }
 
-    /// The footprint of a `frame` that starts, over the links as they are now.
+    /// The footprint of a `frame` that starts, over the links as they are now: at the nodes of
+    /// `reach`, or else at all.
     #[inline]
-    pub(super) fn start(&mut self, frame: &OnAir, channel: &mut Channel) -> &mut Footprint {
+    pub(super) fn start(
+        &mut self,
+        frame: &OnAir,
+        channel: &mut Channel,
+        reach: Option<&[NodeId]>,
+    ) -> &mut Footprint {
         let (from, now) = (frame.signal.from, frame.signal.start);
         let (footprint, epoch) = (&mut self.by_sender[from.index()], channel.epoch(now));
         if epoch.is_none() || epoch != footprint.epoch {
@@ -44,7 +50,7 @@ impl Footprints {
             if signals.capacity() == 0 {
                 *signals = self.spare.pop().unwrap_or_default();
             }
-            channel.signals(frame.initiator, from, now, signals);
+            channel.signals([frame.initiator, from], now, reach, signals);
             if self.have_powers {
                 signals.iter_mut().for_each(Signal::find_power);
             }

@@ -2,7 +2,8 @@
 
 use coopsim_engine::{Duration, Instant};
 use coopsim_radio::{
-    Bytes, Channel, Checkpoint, Decibels, MegabitsPerSecond, NodeId, Reception, Transmission,
+    Bytes, Channel, Checkpoint, Decibels, Link, MegabitsPerSecond, NodeId, Outcome, Reception,
+    Transmission,
 };
 
 use crate::access::{Access, Reservation};
@@ -74,6 +75,17 @@ pub(crate) struct Heard {
 }
 
 impl Heard {
+    /// The addressee is so far away that its signal is not followed.
+    pub(crate) fn out_of_reach(node: NodeId) -> Self {
+        Self {
+            node,
+            reception: Reception::missed(Outcome::Weak),
+            addressed: true,
+            listens: true,
+            snr: Link::ABSENT.mean,
+        }
+    }
+
     /// A bystander has decoded the frame.
     pub(crate) fn overhearing(node: NodeId, snr: Decibels) -> Self {
         Self {

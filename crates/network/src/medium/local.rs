@@ -4,16 +4,20 @@ use coopsim_engine::{Duration, Instant, Stream, Streams};
 use coopsim_radio::{Channel, Checkpoint, Decoding, NodeId, Notice, Outcome, Receiver, Reception};
 use rand::RngExt;
 
+use super::far_field::FarField;
 use super::footprint::Footprints;
 use super::interface::{Heard, Medium, OnAir, Overhearing};
 use super::witness::Witness;
 use crate::access::Access;
 use crate::description::Description;
+use crate::frame_kind::FrameKind;
 use crate::record::{Detail, Interference, Log};
 
 pub(super) struct Local<R> {
     receivers: Vec<R>,
     footprints: Footprints,
+    /// In a large network, it stands for the signals that are in no footprint.
+    far_field: Option<FarField>,
     /// Whether a receiver makes out a frame as soon as it senses it, and not at its header's end.
     senses_at_once: bool,
     loss_probability: f64,
@@ -32,11 +36,15 @@ impl<R: Receiver> Local<R> {
         streams: Streams,
     ) -> Self {
         let nodes = receivers.len();
+        let data_frame = network.airtime(FrameKind::Data, network.largest_payload());
         let sums_powers = matches!(network.reception.decoding, Decoding::Sinr(_));
         Self {
             senses_at_once: receivers[0].checkpoints().is_empty(),
             receivers,
             footprints: Footprints::new(nodes, sums_powers),
+            far_field: network
+                .groups()
+                .map(|groups| FarField::new(groups.clone(), data_frame)),
             loss_probability: network.reception.loss_probability,
             losses: (0..nodes as u64)
                 .map(|node| streams.stream("loss", node))
@@ -49,11 +57,13 @@ impl<R: Receiver> Local<R> {
     /// Shows the start of `frame` to the receivers.
     #[inline]
     pub(super) fn reach_receivers(&mut self, frame: &OnAir, channel: &mut Channel) {
-        let (footprint, receivers) = (
-            self.footprints.start(frame, channel),
-            &mut self.receivers[..],
-        );
-        receivers[frame.signal.from.index()].sends(&frame.signal);
+        let (from, receivers, mut reach) = (frame.signal.from, &mut self.receivers[..], None);
+        if let Some(far_field) = &mut self.far_field {
+            far_field.frame_starts(from, frame.signal.start, receivers);
+            reach = Some(far_field.groups.near(from));
+        }
+        let footprint = self.footprints.start(frame, channel, reach);
+        receivers[from.index()].sends(&frame.signal);
         self.sensing.clear();
         for (place, signal) in footprint.signals.iter_mut().enumerate() {
             let notice = receivers[signal.node.index()].signal_starts(&frame.signal, signal);
@@ -170,6 +180,11 @@ impl<R: Receiver> Medium for Local<R> {
             }
         }
         self.footprints.end(from);
+        if let Some(far_field) = &mut self.far_field {
+            far_field.frame_ends(from);
+            let is_far = |to: &NodeId| !heard.iter().any(|heard| heard.node == *to);
+            heard.extend(frame.to.filter(is_far).map(Heard::out_of_reach));
+        }
         if let Some(witness) = &mut self.witness {
             witness.end(from);
         }
@@ -181,7 +196,11 @@ impl<R: Receiver> Medium for Local<R> {
     }
 
     fn interference(&self, sender: NodeId, node: NodeId) -> Option<Interference> {
-        self.witness.as_ref()?.interference(sender, node)
+        let background =
+            (self.far_field.as_ref()).map_or(0.0, |far_field| far_field.background_at(node));
+        self.witness
+            .as_ref()?
+            .interference(sender, node, background)
     }
 }
 

@@ -4,6 +4,7 @@
 //! of the ideal rules. `clique` is a shortcut that gives the plain path's results.
 
 mod clique;
+mod far_field;
 mod footprint;
 mod ideal;
 mod interface;

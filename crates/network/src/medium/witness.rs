@@ -49,13 +49,18 @@ impl Witness {
     }
 
     /// `None` if the frame met neither a fade nor anything worth naming.
-    pub(super) fn interference(&self, sender: NodeId, node: NodeId) -> Option<Interference> {
+    pub(super) fn interference(
+        &self,
+        sender: NodeId,
+        node: NodeId,
+        background: f64,
+    ) -> Option<Interference> {
         let (aired, overlaps) =
             (self.last_ended.as_ref()).filter(|last| last.0.0.from == sender)?;
         let mut rivals: Vec<_> = (overlaps.iter())
             .map(|other| (&other.0, other.power_at(node)))
             .collect();
-        let against = 1.0 + worst_sum(&rivals);
+        let against = 1.0 + background + worst_sum(&rivals);
         for (other, power) in &mut rivals {
             // Nothing drowns a frame like the node's own.
             if other.from == node {

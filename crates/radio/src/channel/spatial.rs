@@ -4,6 +4,7 @@ use coopsim_engine::{Stream, Streams};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
+use super::sums::{add_scaled, dot};
 use crate::topology::Placement;
 
 /// A node whose own variance is less than this adds nothing to the nodes before it.
@@ -31,10 +32,7 @@ impl Spatial {
     /// A field that draws the links of the first `rows` nodes.
     pub(super) fn new(placement: &Placement, rows: usize) -> Self {
         let nodes = placement.positions.len();
-        let scale = |at: usize| {
-            let kernel = placement.kernel(at / nodes, at % nodes);
-            1.0 / (2.0 + 2.0 * kernel * kernel).sqrt()
-        };
+        let scale = |at: usize| placement.scale(at / nodes, at % nodes);
         Self {
             nodes,
             rows,
@@ -71,9 +69,7 @@ impl Spatial {
         for (a, stream) in own_streams.iter_mut().enumerate() {
             self.mixed_row.fill(0.0);
             for (weight, row) in self.root[a].iter().zip(self.symmetric.chunks_exact(nodes)) {
-                for (sum, value) in self.mixed_row.iter_mut().zip(row) {
-                    *sum += weight * value;
-                }
+                add_scaled(&mut self.mixed_row, *weight, row);
             }
             for b in a + 1..nodes {
                 let at = a * nodes + b;
@@ -86,24 +82,9 @@ impl Spatial {
     }
 }
 
-/// The sum of the products, as far as the shorter list goes. Four partial sums let it vectorise.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let length = a.len().min(b.len());
-    let ((a_groups, a_rest), (b_groups, b_rest)) =
-        (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a_groups.iter().zip(b_groups) {
-        for lane in 0..4 {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b);
-    sums.into_iter().chain(rest).sum()
-}
-
 /// The lower triangular L with L·Lᵀ = `covariance`. Library routines refuse a singular matrix,
 /// which nodes in one place give, and their digits depend on the processor.
-fn cholesky(size: usize, covariance: impl Fn(usize, usize) -> f64) -> Vec<Vec<f64>> {
+pub(super) fn cholesky(size: usize, covariance: impl Fn(usize, usize) -> f64) -> Vec<Vec<f64>> {
     let mut root: Vec<Vec<f64>> = Vec::new();
     for a in 0..size {
         let mut row = Vec::with_capacity(a + 1);

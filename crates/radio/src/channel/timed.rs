@@ -12,10 +12,15 @@ use coopsim_engine::{Duration, Instant, Streams};
 use super::field::Field;
 use crate::links::Links;
 
-/// Holding a value for one such step moves the autocorrelation by 0.0001 at most.
-const STEPS_PER_COHERENCE_TIME: u64 = 32;
+/// Holding a value for one such step moves the autocorrelation by 0.002 at most.
+const STEPS_PER_COHERENCE_TIME: u64 = 8;
 /// Steps 2^this apart correlate by e⁻¹⁶, and are taken as independent.
-const TOP_LEVEL: u32 = 9;
+const TOP_LEVEL: u32 = 7;
+
+/// How long links keep one value.
+pub(super) fn step_of(coherence_time: Duration) -> Duration {
+    Duration::from_picos((coherence_time.as_picos() / STEPS_PER_COHERENCE_TIME).max(1))
+}
 
 pub(super) struct Timed {
     field: Field,
@@ -29,12 +34,11 @@ pub(super) struct Timed {
 
 impl Timed {
     pub(super) fn new(field: Field, coherence_time: Duration, streams: Streams) -> Self {
-        let step = (coherence_time.as_picos() / STEPS_PER_COHERENCE_TIME).max(1);
         Self {
             links: Rc::new(field.mean.clone()),
             field,
             streams,
-            step: Duration::from_picos(step),
+            step: step_of(coherence_time),
             known: vec![(None, Vec::new()); TOP_LEVEL as usize + 2],
             step_of_links: None,
         }

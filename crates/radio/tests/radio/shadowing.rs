@@ -293,7 +293,9 @@ fn a_frame_keeps_the_links_that_it_started_with() {
 #[test]
 fn fixed_shadowing_is_the_same_for_every_exchange_at_every_time() {
     let mut channel = channel(&placed(&POINTS), Shadowing::Fixed, 0);
-    let constant = table(&channel.constant_links().unwrap(), 5);
+    let known = channel.constant_links().unwrap();
+    let links = (0..5).flat_map(|a| (a + 1..5).map(move |b| (a, b)));
+    let constant: Vec<_> = links.map(|(a, b)| known(NodeId(a), NodeId(b)).0).collect();
     for (ends, t) in [((0, 1), 0), ((4, 2), 10), ((1, 0), 1_000_000_000)] {
         assert_eq!(table(&exchange(&mut channel, ends, t), 5), constant);
     }
@@ -302,11 +304,7 @@ fn fixed_shadowing_is_the_same_for_every_exchange_at_every_time() {
 #[test]
 fn fixed_shadowing_has_the_formula_covariance_over_deployments() {
     let ((links, expected), topology) = (placed_by_formula(), placed(&POINTS));
-    let deploy = |index| {
-        channel(&topology, Shadowing::Fixed, index)
-            .constant_links()
-            .unwrap()
-    };
+    let deploy = |index| channel(&topology, Shadowing::Fixed, index).links(NodeId(0), at(0));
     assert_covariance(&sample(&links, deploy), &expected);
 }
 
@@ -325,11 +323,8 @@ fn a_further_placed_node_moves_no_fixed_or_timed_link() {
 fn a_louder_node_changes_its_own_direction_and_not_the_links_loss() {
     let mut louder = placement(&POINTS);
     louder.transmit_powers[2] = Dbm(21.0);
-    let [plain, loud] = [placed(&POINTS), Topology::Placed(louder)].map(|topology| {
-        channel(&topology, Shadowing::Fixed, 0)
-            .constant_links()
-            .unwrap()
-    });
+    let [plain, loud] = [placed(&POINTS), Topology::Placed(louder)]
+        .map(|topology| channel(&topology, Shadowing::Fixed, 0).links(NodeId(0), at(0)));
     for other in [0, 4] {
         assert!((snr(&loud, 2, other) - snr(&plain, 2, other) - 5.0).abs() < 1e-9);
         assert!((snr(&loud, other, 2) - snr(&plain, other, 2)).abs() < 1e-9);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use coopsim_engine::QueueKind;
 use coopsim_network::{Description, Family, Metric, Protocol, Route, Rules, is_plain_name};
-use coopsim_radio::{Milliwatts, PowerDraw, Topology};
+use coopsim_radio::{MOST_NODES_DRAWN_TOGETHER, Milliwatts, PowerDraw, Topology};
 use serde_json::{Map, Value};
 
 use super::directory::Directory;
@@ -146,6 +146,10 @@ fn network(
     network.topology = topology;
     reception::resolve(settings, kind, registry, effort, &mut network)?;
     let script = settings.script.given().unwrap_or_default();
+    if kind.has_named_nodes && !script.is_empty() && nodes.len() > MOST_NODES_DRAWN_TOGETHER {
+        let complaint = format!("is for networks of at most {MOST_NODES_DRAWN_TOGETHER} nodes");
+        return Err(Problem::with("script", complaint));
+    }
     network.script = script::resolve(&script, kind, &directory, &network.mac)?;
     network.power = power(&mut settings.energy, network.power);
     network.event_queue = match settings.run.event_queue.or(QueueName::Adaptive) {
@@ -155,6 +159,9 @@ fn network(
     network.nodes = nodes;
     if kind.has_named_nodes && kind.family == Family::Relayed {
         nodes::assign_roles(&mut network);
+    }
+    if kind.has_named_nodes {
+        network.concurrency = run::concurrency(&network);
     }
     standard::check(&network, kind, &payload_keys, warnings)?;
     Ok(network)

@@ -1,11 +1,11 @@
 //! Thresholds, fading and carrier sense.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use coopsim_network::{Description, FrameKind, Rules};
 use coopsim_radio::{
-    Coded, Coherence, Dbm, Decibels, Decoding, ErrorModel, Fading, Modulation, Preset, SinrModel,
-    Topology, Uncoded,
+    Coded, Coherence, Dbm, Decibels, Decoding, ErrorModel, Fading, MOST_NODES_DRAWN_TOGETHER,
+    Modulation, Preset, SinrModel, Topology, Uncoded,
 };
 
 use super::kind::Kind;
@@ -13,7 +13,8 @@ use super::topology::NOISE_DBM;
 use crate::error::Problem;
 use crate::registry::{BUILT_IN_ERRORS, Registry};
 use crate::settings::{
-    CoherenceName, Fraction, Level, ModelName, ModulationName, ReceptionSettings, Settings,
+    CoherenceName, Fraction, InterferenceName, Level, ModelName, ModulationName, ReceptionSettings,
+    Settings,
 };
 
 pub(super) const PAPER_THRESHOLD: Level = Level(16.14);
@@ -63,7 +64,7 @@ pub(super) fn resolve(
             network.reception.threshold =
                 model.threshold(&network.phy, size, network.phy.data_rate);
             network.reception.decoding = Decoding::Sinr(model);
-            return Ok(());
+            return group_far_senders(keys, network);
         }
     }
     threshold(keys, effort, network)?;
@@ -139,6 +140,27 @@ fn sinr(
         nakagami_m,
         errors: own.unwrap_or_else(|| Arc::new(Coded)),
     })
+}
+
+fn group_far_senders(
+    keys: &mut ReceptionSettings,
+    network: &mut Description,
+) -> Result<(), Problem> {
+    let are_all_placed = match &network.topology {
+        Topology::Placed(placement) => placement.positions.iter().all(Option::is_some),
+        _ => false,
+    };
+    // Its default follows the number of nodes, so results do not repeat it.
+    let is_grouped = match keys.interference.given() {
+        None => are_all_placed && network.topology.nodes() > MOST_NODES_DRAWN_TOGETHER,
+        Some(name) => name == InterferenceName::Grouped,
+    };
+    if is_grouped && !are_all_placed {
+        let complaint = "can be grouped only if every node has a position";
+        return Err(Problem::with("reception.interference", complaint));
+    }
+    network.groups = is_grouped.then(OnceLock::new);
+    Ok(())
 }
 
 /// The error model from another crate, if the scenario names one.

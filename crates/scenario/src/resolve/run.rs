@@ -1,5 +1,7 @@
 //! The length of a run, and the method of its theory.
 
+use std::collections::BTreeSet;
+
 use coopsim_network::{
     self as network, DataRate, Description, Duration, FrameKind, Layout, Length, Metric, Route,
     Rules,
@@ -22,6 +24,7 @@ const WARMUP_ROUNDS_PER_STATION: f64 = 60.0;
 /// Queues start empty. An overloaded one is full after a few rounds per place in it.
 const WARMUP_ROUNDS_PER_QUEUED_PACKET: f64 = 10.0;
 const MOST_WARMUP_ROUNDS: u64 = 100_000;
+const SAMPLED_SOURCES: usize = 32;
 /// Beyond this, named nodes warm up for no longer than they are measured.
 const LEAST_CAP_OF_WARMUP: u64 = 2000;
 
@@ -102,7 +105,7 @@ fn default_warmup(network: &Description, kind: Kind, length: Length) -> u64 {
     }
     // Named nodes are often sensors, whose queues stay empty, and which run many deployments.
     let load = if kind.has_named_nodes {
-        (2.0 * offered_load(network)).clamp(0.01, 1.0)
+        (2.0 * offered_load(network) / network.concurrency as f64).clamp(0.01, 1.0)
     } else {
         1.0
     };
@@ -121,7 +124,25 @@ fn default_warmup(network: &Description, kind: Kind, length: Length) -> u64 {
         Length::Rounds(rounds) => rounds,
         Length::Time(time) => time.whole(network.typical_round()),
     };
-    (rounds as u64).min(most.clamp(LEAST_CAP_OF_WARMUP, MOST_WARMUP_ROUNDS))
+    let cap = MOST_WARMUP_ROUNDS.max(WARMUP_ROUNDS_PER_STATION as u64 * network.flows.len() as u64);
+    (rounds as u64).min(most.clamp(LEAST_CAP_OF_WARMUP, cap))
+}
+
+/// About how many exchanges can go on at once: the sources, over those that one of them senses.
+pub(super) fn concurrency(network: &Description) -> u64 {
+    let sources: BTreeSet<_> = network.flows.iter().map(|flow| flow.from).collect();
+    let sample = sources
+        .iter()
+        .step_by(sources.len().div_ceil(SAMPLED_SOURCES).max(1));
+    let (mut sampled, mut sensed) = (0, 0);
+    for &one in sample {
+        let senses = |&&other: &&_| {
+            other == one
+                || network.topology.link(other, one).mean >= network.reception.sensed_from()
+        };
+        (sampled, sensed) = (sampled + 1, sensed + sources.iter().filter(senses).count());
+    }
+    (sources.len() * sampled / sensed.max(1)).max(1) as u64
 }
 
 /// A rough share of the time for which the flows would keep one medium busy, at the slowest rate.

@@ -13,7 +13,7 @@ use super::kind::Kind;
 use super::nodes::{self, Site};
 use crate::error::Problem;
 use crate::key_path::KeyPath;
-use crate::limits::PLACED_NODES;
+use crate::limits::{CORRELATED_NODES, PLACED_NODES};
 use crate::registry::{LOG_DISTANCE, Registry};
 use crate::settings::{
     ChannelSettings, Coordinate, Deviation, Fraction, Level, PerRelay, PlacementSettings,
@@ -75,18 +75,28 @@ pub(super) fn shadowing(
         ShadowingName::Exchange
     };
     let name = channel.shadowing.or(usual);
-    if kind.has_named_nodes
-        && name != ShadowingName::Fixed
-        && topology.has_shadowing()
-        && topology.nodes() > PLACED_NODES
-    {
-        let complaint = format!("must be fixed for more than {PLACED_NODES} nodes");
-        return Err(Problem::with("channel.shadowing", complaint));
-    }
+    let is_larger_than = |nodes| {
+        matches!(topology, Topology::Placed(_))
+            && topology.has_shadowing()
+            && topology.nodes() > nodes
+    };
     Ok(match name {
-        ShadowingName::Exchange => Shadowing::Exchange {
-            correlation: channel.time_correlation.or(0.0),
-        },
+        ShadowingName::Exchange => {
+            let correlation = channel.time_correlation.or(0.0);
+            // A and B come on top of the positions of the relays.
+            let ends = if kind.is_one_pair() { 2 } else { 0 };
+            if is_larger_than(PLACED_NODES + ends) {
+                let complaint =
+                    format!("must be fixed or timed for more than {PLACED_NODES} nodes");
+                return Err(Problem::with("channel.shadowing", complaint));
+            }
+            if correlation > 0.0 && is_larger_than(CORRELATED_NODES + ends) {
+                let complaint = format!("must be 0 for more than {CORRELATED_NODES} placed nodes");
+                return Err(Problem::with("channel.time_correlation", complaint)
+                    .help("timed `shadowing` has no such limit"));
+            }
+            Shadowing::Exchange { correlation }
+        }
         ShadowingName::Fixed => Shadowing::Fixed,
         ShadowingName::Timed => {
             let Some(milliseconds) = channel.coherence_time_ms.given() else {

@@ -129,6 +129,8 @@ section! {
         detection_dbm: Setting<Level>,
         /// Under sinr, the total power at which the medium is busy, whatever is on it. Default −62.
         energy_detection_dbm: Setting<Level>,
+        /// Under sinr, whether far senders are summed in groups or one by one. Default exact; above 300 nodes, grouped.
+        interference: Setting<InterferenceName>,
         /// γ*: a data frame is decoded above this mean SNR. Default 16.14.
         threshold_db: Setting<Level>,
         /// Derives γ* as the mean SNR at which the payload has this error rate under fading.
@@ -157,6 +159,7 @@ choice!(ModelName {
     Fading,
     Sinr
 });
+choice!(InterferenceName { Exact, Grouped });
 choice!(CoherenceName { Symbol, Frame });
 choice!(ModulationName {
     Bpsk,

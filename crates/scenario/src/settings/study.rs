@@ -187,7 +187,7 @@ pub struct PlanSettings {
     pub max_outage: Option<f64>,
     /// The most relays. Default 20, or all that are listed.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schemars(range(max = limits::PLACED_NODES))]
+    #[schemars(range(max = limits::CORRELATED_NODES))]
     pub max_relays: Option<usize>,
 }
 
