@@ -268,12 +268,19 @@ impl Description {
         rates.into_iter().map(MegabitsPerSecond).collect()
     }
 
+    /// How many rounds pass during one exchange. Exchanges begin on whole microseconds, and those
+    /// of one instant make one round, which limits this in a large network.
+    #[doc(hidden)]
+    pub fn concurrent_rounds(&self) -> u64 {
+        self.concurrency.min(128)
+    }
+
     /// About how long it is from one exchange to the next. No result depends on its being right.
     #[doc(hidden)]
     pub fn typical_round(&self) -> Duration {
         let backoff = self.mac.slot * u64::from(self.mac.min_window_slots / 2);
         let busy = self.airtime(FrameKind::Data, self.largest_payload()) + self.mac.difs + backoff;
-        let busy = Duration::from_picos(busy.as_picos() / self.concurrency);
+        let busy = Duration::from_picos(busy.as_picos() / self.concurrent_rounds());
         let rates = self
             .flows
             .iter()

@@ -1,6 +1,10 @@
 //! The signals that one frame gives, node by node.
 
-use coopsim_radio::{Channel, Epoch, NodeId, Signal};
+use std::iter::{Chain, Copied};
+use std::ops::Range;
+use std::slice::Iter;
+
+use coopsim_radio::{Channel, Epoch, NodeId, Power, Signal};
 
 use super::interface::OnAir;
 
@@ -9,12 +13,43 @@ const MOST_KEPT_SIGNALS: usize = 3000;
 
 #[derive(Default)]
 pub(super) struct Footprint {
-    /// In the order of their nodes.
+    /// The strong ones in the order of their nodes, and then the faint ones.
     pub(super) signals: Vec<Signal>,
+    strong: usize,
     /// The places among those of the signals that are more than interference.
-    pub(super) noticed: Vec<u32>,
+    pub(super) noticed: Vec<usize>,
     /// While the channel is in this epoch, the sender's next frame gives the same signals.
     epoch: Option<Epoch>,
+}
+
+impl Footprint {
+    /// The places of the strong signals, and of the faint ones that do not pass as `unnoticed`.
+    #[inline]
+    pub(super) fn notable<'a, F: FnMut(&Signal) -> bool>(
+        &self,
+        room: &'a mut Vec<usize>,
+        unnoticed: F,
+    ) -> Chain<Range<usize>, Copied<Iter<'a, usize>>> {
+        room.clear();
+        if self.strong < self.signals.len() {
+            self.list_notable_faint(room, unnoticed);
+        }
+        (0..self.strong).chain(room.iter().copied())
+    }
+
+    /// Nearly all signals of a large network end in this loop. On its own it stays in registers.
+    #[inline(never)]
+    fn list_notable_faint(
+        &self,
+        places: &mut Vec<usize>,
+        mut unnoticed: impl FnMut(&Signal) -> bool,
+    ) {
+        for (place, signal) in self.signals[self.strong..].iter().enumerate() {
+            if !unnoticed(signal) {
+                places.push(self.strong + place);
+            }
+        }
+    }
 }
 
 /// The footprint of each node's latest frame.
@@ -23,14 +58,16 @@ pub(super) struct Footprints {
     /// Room that frames which have ended gave back.
     spare: Vec<Vec<Signal>>,
     have_powers: bool,
+    faint_below: Option<Power>,
 }
 
 impl Footprints {
-    pub(super) fn new(nodes: usize, have_powers: bool) -> Self {
+    pub(super) fn new(nodes: usize, have_powers: bool, faint_below: Option<Power>) -> Self {
         Self {
             by_sender: (0..nodes).map(|_| Footprint::default()).collect(),
             spare: Vec::new(),
             have_powers,
+            faint_below,
         }
     }
 
@@ -53,6 +90,11 @@ impl Footprints {
             channel.signals([frame.initiator, from], now, reach, signals);
             if self.have_powers {
                 signals.iter_mut().for_each(Signal::find_power);
+            }
+            footprint.strong = signals.len();
+            if let Some(level) = self.faint_below {
+                signals.sort_by_key(|signal| signal.power < level);
+                footprint.strong = signals.partition_point(|signal| signal.power >= level);
             }
             footprint.epoch = epoch;
         }

@@ -75,14 +75,14 @@ pub(crate) struct Heard {
 }
 
 impl Heard {
-    /// The addressee is so far away that its signal is not followed.
-    pub(crate) fn out_of_reach(node: NodeId) -> Self {
+    /// The addressee has not noticed the frame. If its signal was not even followed, it has no `snr`.
+    pub(crate) fn out_of_reach(node: NodeId, snr: Option<Decibels>) -> Self {
         Self {
             node,
             reception: Reception::missed(Outcome::Weak),
             addressed: true,
             listens: true,
-            snr: Link::ABSENT.mean,
+            snr: snr.unwrap_or(Link::ABSENT.mean),
         }
     }
 

@@ -1,7 +1,9 @@
 //! The plain path: each node senses and decodes by its own receiver and its own links.
 
 use coopsim_engine::{Duration, Instant, Stream, Streams};
-use coopsim_radio::{Channel, Checkpoint, Decoding, NodeId, Notice, Outcome, Receiver, Reception};
+use coopsim_radio::{
+    Channel, Checkpoint, Decoding, NodeId, Notice, Outcome, Receiver, Reception, Signal,
+};
 use rand::RngExt;
 
 use super::far_field::FarField;
@@ -22,6 +24,8 @@ pub(super) struct Local<R> {
     senses_at_once: bool,
     loss_probability: f64,
     losses: Vec<Stream>,
+    /// Room to list some of a frame's signals.
+    places: Vec<usize>,
     /// Who senses the latest frame.
     sensing: Vec<NodeId>,
     /// Only a trace has one.
@@ -40,8 +44,8 @@ impl<R: Receiver> Local<R> {
         let sums_powers = matches!(network.reception.decoding, Decoding::Sinr(_));
         Self {
             senses_at_once: receivers[0].checkpoints().is_empty(),
+            footprints: Footprints::new(nodes, sums_powers, receivers[0].faint_below()),
             receivers,
-            footprints: Footprints::new(nodes, sums_powers),
             far_field: network
                 .groups()
                 .map(|groups| FarField::new(groups.clone(), data_frame)),
@@ -49,6 +53,7 @@ impl<R: Receiver> Local<R> {
             losses: (0..nodes as u64)
                 .map(|node| streams.stream("loss", node))
                 .collect(),
+            places: Vec::new(),
             sensing: Vec::new(),
             witness: (detail == Detail::Full).then(Witness::default),
         }
@@ -65,13 +70,19 @@ impl<R: Receiver> Local<R> {
         let footprint = self.footprints.start(frame, channel, reach);
         receivers[from.index()].sends(&frame.signal);
         self.sensing.clear();
-        for (place, signal) in footprint.signals.iter_mut().enumerate() {
+        let all = &mut *receivers;
+        let unnoticed = move |faint: &Signal| all[faint.node.index()].starts_unnoticed(faint.power);
+        for place in footprint.notable(&mut self.places, unnoticed) {
+            let signal = &mut footprint.signals[place];
             let notice = receivers[signal.node.index()].signal_starts(&frame.signal, signal);
+            if notice == Notice::Interference {
+                continue;
+            }
             if notice == Notice::Frame {
                 self.sensing.push(signal.node);
             }
-            if notice != Notice::Interference && !self.senses_at_once {
-                footprint.noticed.push(place as u32);
+            if !self.senses_at_once {
+                footprint.noticed.push(place);
             }
         }
         if let Some(witness) = &mut self.witness {
@@ -125,7 +136,7 @@ impl<R: Receiver> Medium for Local<R> {
     ) {
         let footprint = self.footprints.of(frame.signal.from);
         for &place in &footprint.noticed {
-            let signal = &mut footprint.signals[place as usize];
+            let signal = &mut footprint.signals[place];
             let (node, receiver) = (signal.node, &mut self.receivers[signal.node.index()]);
             let was_busy_until = receiver.busy_until();
             if receiver.checkpoint(&frame.signal, signal, which, now)
@@ -149,14 +160,18 @@ impl<R: Receiver> Medium for Local<R> {
     ) -> bool {
         let (from, now, receivers) = (frame.signal.from, frame.signal.end, &mut self.receivers[..]);
         let (mut collided, tells_all) = (false, log.detailed || frame.to.is_none());
-        for signal in &self.footprints.of(from).signals {
+        let (footprint, all) = (&*self.footprints.of(from), &mut *receivers);
+        let unnoticed = move |faint: &Signal| all[faint.node.index()].ends_unnoticed(faint.power);
+        let mut unreached = frame.to;
+        for place in footprint.notable(&mut self.places, unnoticed) {
+            let signal = &footprint.signals[place];
             let (node, receiver) = (signal.node, &mut receivers[signal.node.index()]);
             let was_busy_until = receiver.busy_until();
             let mut reception = receiver.signal_ends(&frame.signal, signal);
             if receiver.busy_until() != was_busy_until {
                 access.set_carrier(node, now, receiver.busy_until(), log);
             }
-            let addressed = frame.to == Some(node);
+            let addressed = unreached.take_if(|to| *to == node).is_some();
             if !(reception.header || addressed || tells_all) {
                 continue;
             }
@@ -179,11 +194,19 @@ impl<R: Receiver> Medium for Local<R> {
                 });
             }
         }
+        if let Some(addressee) = unreached {
+            let faint = footprint
+                .signals
+                .iter()
+                .find(|signal| signal.node == addressee);
+            heard.push(Heard::out_of_reach(
+                addressee,
+                faint.map(|signal| signal.snr),
+            ));
+        }
         self.footprints.end(from);
         if let Some(far_field) = &mut self.far_field {
             far_field.frame_ends(from);
-            let is_far = |to: &NodeId| !heard.iter().any(|heard| heard.node == *to);
-            heard.extend(frame.to.filter(is_far).map(Heard::out_of_reach));
         }
         if let Some(witness) = &mut self.witness {
             witness.end(from);

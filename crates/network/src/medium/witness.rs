@@ -35,7 +35,9 @@ pub(super) struct Witness {
 
 impl Witness {
     pub(super) fn start(&mut self, frame: &Transmission, signals: &[Signal]) {
-        let (aired, mut overlaps) = (Rc::new(Aired(*frame, signals.to_vec())), Vec::new());
+        let mut signals = signals.to_vec();
+        signals.sort_by_key(|signal| signal.node);
+        let (aired, mut overlaps) = (Rc::new(Aired(*frame, signals)), Vec::new());
         for (other, its_overlaps) in &mut self.on_air {
             its_overlaps.push(aired.clone());
             overlaps.push(other.clone());

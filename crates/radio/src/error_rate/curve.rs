@@ -5,7 +5,7 @@ use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
 use super::model::{ErrorModel, log_survival};
-use crate::units::MegabitsPerSecond;
+use crate::units::{Decibels, MegabitsPerSecond};
 
 /// An SINR's exponent and first 8 binary digits name its entry. Between entries, which are at most
 /// 0.017 dB apart, a straight line misses the 802.11 curves by under 0.2%.
@@ -13,19 +13,32 @@ const DROPPED_BITS: u32 = 52 - 8;
 /// The table reaches from −30 to 111 dB.
 const FIRST: u64 = (1.0_f64 / 1024.0).to_bits() >> DROPPED_BITS;
 const ENTRIES: usize = 47 << 8;
+const MOST_DB: u8 = 111;
+/// A bit error rate that no run would see.
+const FLAWLESS: f64 = 1e-16;
 /// Stands for a bit that cannot survive, and can be calculated with.
 const LEAST_LOG: f64 = -1e3;
 
 pub(crate) struct Curve {
     errors: Arc<dyn ErrorModel>,
     pub(crate) rate: MegabitsPerSecond,
+    /// Noise and interference below this share of a signal's power leave it flawless.
+    pub(crate) bearable_noise: f64,
     /// NaN until an entry is first needed.
     entries: OnceCell<Box<[Cell<f32>]>>,
 }
 
 impl Curve {
     pub(crate) fn new(errors: Arc<dyn ErrorModel>, rate: MegabitsPerSecond) -> Self {
+        let is_flawless = |sinr: Decibels| errors.bit_error_rate(sinr.ratio(), rate) < FLAWLESS;
+        let mut steps = (0..=MOST_DB).rev().map(|db| Decibels(db.into()));
+        let last_flaw = steps.find(|&sinr| !is_flawless(sinr)).unwrap_or_default();
         Self {
+            bearable_noise: if last_flaw.0 < MOST_DB.into() {
+                1.0 / (last_flaw + Decibels(1.0)).ratio()
+            } else {
+                0.0
+            },
             errors,
             rate,
             entries: OnceCell::new(),
@@ -74,7 +87,6 @@ impl Curve {
 mod tests {
     use super::*;
     use crate::error_rate::coded::Coded;
-    use crate::units::Decibels;
 
     #[test]
     fn the_table_follows_every_rate_of_802_11_wherever_errors_matter() {

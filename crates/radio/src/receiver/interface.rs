@@ -84,7 +84,18 @@ pub trait Receiver {
     /// The node begins to send.
     fn sends(&mut self, own: &Transmission);
 
-    /// Another's frame begins.
+    /// The power below which a signal is *faint*: it can neither be sensed nor received.
+    fn faint_below(&self) -> Option<Power> {
+        None
+    }
+
+    /// Is asked first when a faint signal begins: takes it if it changes nothing but a sum, as most
+    /// do. Returns whether it has.
+    fn starts_unnoticed(&mut self, _faint: Power) -> bool {
+        false
+    }
+
+    /// Another's frame begins, and not unnoticed.
     fn signal_starts(&mut self, frame: &Transmission, signal: &mut Signal) -> Notice;
 
     /// The checkpoints that it needs, each with its time after a frame's start.
@@ -98,7 +109,12 @@ pub trait Receiver {
         false
     }
 
-    /// Another's frame ends.
+    /// As [`Receiver::starts_unnoticed`], when the frame ends.
+    fn ends_unnoticed(&mut self, _faint: Power) -> bool {
+        false
+    }
+
+    /// Another's frame ends, and not unnoticed.
     fn signal_ends(&mut self, frame: &Transmission, signal: &Signal) -> Reception;
 
     /// Carrier sense: when the medium is idle, as far as it can tell before the next signal starts

@@ -4,6 +4,7 @@ mod arrivals;
 mod decoder;
 mod fading;
 mod interface;
+mod lock;
 mod sinr;
 mod threshold;
 

@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use coopsim_engine::{Duration, Instant, Streams};
 
-use super::decoder::{Decoder, HOPELESS};
+use super::decoder::Decoder;
 use super::interface::{Checkpoint, Notice, Outcome, Receiver, Reception, Transmission};
+use super::lock::Lock;
 use crate::error_rate::Curve;
 use crate::node_id::NodeId;
 use crate::phy::Phy;
@@ -33,6 +34,7 @@ struct Shared {
 }
 
 impl Shared {
+    #[inline]
     fn curve(&self, rate: MegabitsPerSecond) -> Rc<Curve> {
         let mut curves = self.curves.borrow_mut();
         if let Some(known) = curves.iter().find(|curve| curve.rate == rate) {
@@ -45,28 +47,6 @@ impl Shared {
     }
 }
 
-/// The frame that is being received.
-struct Lock {
-    from: NodeId,
-    power: Power,
-    has_header: bool,
-    /// The errors of the part that is arriving: the PHY header, then the body.
-    curve: Rc<Curve>,
-    /// Up to when that part's bits have been counted, and the logarithm of their chance so far.
-    counted_until: Instant,
-    log_survival: f64,
-}
-
-impl Lock {
-    /// The logarithm of the chance that its bits survive `interference` for `time`.
-    #[inline]
-    fn log_survival_of(&self, time: Duration, interference: Power) -> f64 {
-        let sinr = self.power.ratio() / (1.0 + interference.ratio());
-        let bits = time.as_picos() as f64 * 1e-6 * self.curve.rate.0;
-        bits * self.curve.log_survival(sinr)
-    }
-}
-
 /// An 802.11 receiver.
 pub struct SinrReceiver {
     shared: Rc<Shared>,
@@ -74,10 +54,14 @@ pub struct SinrReceiver {
     /// The power of all signals, the background included.
     total: Power,
     background: Power,
-    /// When signals last arrived, and their power.
+    /// While the total stays below this, a faint signal changes nothing else.
+    notable_total: Power,
+    /// When the last signal that it looked at arrived, and the power of all that came with it.
     newest: (Instant, Power),
-    /// No signal that has arrived lasts beyond this.
+    /// No signal that it looked at lasts beyond this.
     last_end: Instant,
+    /// Until then it has yet to decide on a preamble.
+    detecting_until: Instant,
     lock: Option<Lock>,
     /// The end of the last stretch in which it is sending or locked.
     taken_until: Instant,
@@ -104,7 +88,9 @@ impl SinrReceiver {
             total: Power::default(),
             background: Power::default(),
             newest: (Instant::ZERO, Power::default()),
+            notable_total: shared.energy_detection,
             last_end: Instant::ZERO,
+            detecting_until: Instant::ZERO,
             lock: None,
             taken_until: Instant::ZERO,
             energy_until: Instant::ZERO,
@@ -115,20 +101,17 @@ impl SinrReceiver {
     /// Counts the locked frame's bits up to `now`. Call it before the signals change.
     #[inline]
     fn count_bits(&mut self, now: Instant) {
-        if let Some(lock) = &mut self.lock
-            && now > lock.counted_until
-            && lock.log_survival > HOPELESS
-        {
-            let time = now.since(std::mem::replace(&mut lock.counted_until, now));
-            lock.log_survival += lock.log_survival_of(time, self.total - lock.power);
+        if let Some(lock) = &mut self.lock {
+            lock.count_bits(now, self.total);
         }
     }
 
-    /// Draws what became of the part of `lock` that has just ended, and that lasted `length`.
+    /// Draws what became of the part of `frame` that ends `now` after `length`, if it is locked on.
     #[inline]
-    fn judge(&mut self, lock: &Lock, length: Duration) -> Outcome {
-        let alone = |_: &_| lock.log_survival_of(length, Power::default());
-        self.decoder.judge(lock.log_survival, alone)
+    fn judge(&mut self, frame: &Transmission, now: Instant, length: Duration) -> Option<Outcome> {
+        let lock = self.lock.as_mut().filter(|lock| lock.from == frame.from)?;
+        lock.count_bits(now, self.total);
+        Some((self.decoder).judge(lock.log_survival, |_| lock.log_survival_alone(length)))
     }
 
     /// The power that it can have noticed: within one instant, new signals come last.
@@ -157,43 +140,50 @@ impl SinrReceiver {
             && signal.power.ratio() >= DETECTION_SINR * (1.0 + (noticed - signal.power).ratio())
         {
             let (signal_time, curve) = &shared.signal_field;
+            // The preamble has no errors.
+            let start = frame.start + (shared.header - *signal_time);
+            self.lock = Some(Lock::on_header(
+                frame.from,
+                signal.power,
+                curve.clone(),
+                start,
+            ));
             self.taken_until = frame.end;
-            self.lock = Some(Lock {
-                from: frame.from,
-                power: signal.power,
-                has_header: false,
-                curve: curve.clone(),
-                // The preamble has no errors.
-                counted_until: frame.start + (shared.header - *signal_time),
-                log_survival: 0.0,
-            });
         }
     }
 
+    /// Returns whether it has decoded the header.
     #[inline]
     fn end_header(&mut self, frame: &Transmission, signal: &mut Signal, now: Instant) -> bool {
-        if !self.is_locked_on(frame) {
-            return false;
+        match (
+            self.judge(frame, now, self.shared.signal_field.0),
+            &mut self.lock,
+        ) {
+            (Some(Outcome::Decoded), Some(lock)) => {
+                lock.begin_body(self.shared.curve(frame.rate), now, frame.end.since(now));
+                true
+            }
+            (Some(outcome), _) => {
+                (self.lock, self.taken_until) = (None, now);
+                signal.has_weak_header = outcome == Outcome::Weak;
+                false
+            }
+            (None, _) => false,
         }
-        self.count_bits(now);
-        let Some(mut lock) = self.lock.take() else {
-            return false;
-        };
-        let outcome = self.judge(&lock, self.shared.signal_field.0);
-        if outcome != Outcome::Decoded {
-            self.taken_until = now;
-            signal.has_weak_header = outcome == Outcome::Weak;
-            return false;
-        }
-        lock.curve = self.shared.curve(frame.rate);
-        (lock.has_header, lock.counted_until, lock.log_survival) = (true, now, 0.0);
-        self.lock = Some(lock);
-        true
     }
 
+    /// While it detects a preamble or senses energy, every change of the total matters.
     #[inline]
-    fn is_locked_on(&self, frame: &Transmission) -> bool {
-        (self.lock.as_ref()).is_some_and(|lock| lock.from == frame.from)
+    fn set_notable_total(&mut self, now: Instant) {
+        let bits_count_from = self
+            .lock
+            .as_ref()
+            .map_or(Power::NEVER, |lock| lock.counts_from);
+        self.notable_total = if self.detecting_until.max(self.energy_until) > now {
+            Power::default()
+        } else {
+            self.shared.energy_detection.min(bits_count_from)
+        };
     }
 }
 
@@ -202,6 +192,21 @@ impl Receiver for SinrReceiver {
     fn sends(&mut self, own: &Transmission) {
         self.lock = None;
         self.taken_until = own.end;
+    }
+
+    fn faint_below(&self) -> Option<Power> {
+        let shared = &self.shared;
+        // A fade can make any signal strong.
+        (shared.model.nakagami_m.is_none()).then(|| shared.detection.min(shared.energy_detection))
+    }
+
+    #[inline]
+    fn starts_unnoticed(&mut self, faint: Power) -> bool {
+        let is_unnoticed = self.total + faint < self.notable_total;
+        if is_unnoticed {
+            self.total = self.total + faint;
+        }
+        is_unnoticed
     }
 
     #[inline]
@@ -218,12 +223,16 @@ impl Receiver for SinrReceiver {
         self.last_end = self.last_end.max(frame.end);
         signal.is_loud = self.total >= self.shared.energy_detection;
         signal.has_weak_header = false;
-        if signal.power >= self.shared.detection.min(self.shared.energy_detection) {
+        let is_sensed = signal.power >= self.shared.detection.min(self.shared.energy_detection);
+        if !is_sensed && !signal.is_loud {
+            return Notice::Interference;
+        }
+        self.detecting_until = frame.start + DETECTION_TIME;
+        self.notable_total = Power::default();
+        if is_sensed {
             Notice::Frame
-        } else if signal.is_loud {
-            Notice::Energy
         } else {
-            Notice::Interference
+            Notice::Energy
         }
     }
 
@@ -243,13 +252,24 @@ impl Receiver for SinrReceiver {
         which: Checkpoint,
         now: Instant,
     ) -> bool {
-        match which {
+        let has_header = match which {
             Checkpoint::Detection => {
                 self.detect(frame, signal, now);
                 false
             }
             Checkpoint::Header => self.end_header(frame, signal, now),
+        };
+        self.set_notable_total(now);
+        has_header
+    }
+
+    #[inline]
+    fn ends_unnoticed(&mut self, faint: Power) -> bool {
+        let is_unnoticed = self.total < self.notable_total;
+        if is_unnoticed {
+            self.total = self.total - faint;
         }
+        is_unnoticed
     }
 
     #[inline]
@@ -265,19 +285,23 @@ impl Receiver for SinrReceiver {
                 self.energy_until = self.last_end;
             }
         }
-        if let Some(lock) = self.lock.take_if(|lock| lock.from == frame.from) {
-            let outcome = self.judge(&lock, now.since(frame.start + self.shared.header));
-            let header = true;
-            return Reception { outcome, header };
-        }
-        let could_lock = signal.power >= self.shared.detection
-            && signal.power >= Power::level(DETECTION_SINR)
-            && !signal.has_weak_header;
-        Reception::missed(if could_lock {
-            Outcome::Collided
-        } else {
-            Outcome::Weak
-        })
+        let reception = match self.judge(frame, now, now.since(frame.start + self.shared.header)) {
+            Some(outcome) => {
+                self.lock = None;
+                Reception {
+                    outcome,
+                    header: true,
+                }
+            }
+            None if signal.power < self.shared.detection.max(Power::level(DETECTION_SINR))
+                || signal.has_weak_header =>
+            {
+                Reception::missed(Outcome::Weak)
+            }
+            None => Reception::missed(Outcome::Collided),
+        };
+        self.set_notable_total(now);
+        reception
     }
 
     #[inline]
@@ -287,7 +311,7 @@ impl Receiver for SinrReceiver {
 
     fn receiving_until(&self) -> Instant {
         match &self.lock {
-            Some(lock) if lock.has_header => self.taken_until,
+            Some(lock) if lock.is_body => self.taken_until,
             _ => Instant::ZERO,
         }
     }

@@ -62,17 +62,28 @@ pub fn play(receiver: &mut dyn Receiver, frames: &[(Transmission, f64)]) -> Hear
     let is_own = |frame: &Transmission| frame.from == NodeId(ME);
     let (mut receptions, mut busy) = (vec![None; frames.len()], Vec::<(f64, f64)>::new());
     let mut signals: Vec<_> = frames.iter().map(|&(_, snr)| signal(snr)).collect();
+    let is_faint: Vec<_> = signals
+        .iter()
+        .map(|signal| Some(signal.power) < receiver.faint_below())
+        .collect();
     let mut notices = vec![Notice::Interference; frames.len()];
     for (&now, &next) in times.iter().zip(&times[1..]) {
         for (index, (frame, _)) in frames.iter().enumerate() {
             if frame.end == now && !is_own(frame) {
-                receptions[index] = Some(receiver.signal_ends(frame, &signals[index]));
+                receptions[index] = Some(
+                    match is_faint[index] && receiver.ends_unnoticed(signals[index].power) {
+                        true => Reception::missed(Outcome::Weak),
+                        false => receiver.signal_ends(frame, &signals[index]),
+                    },
+                );
             }
         }
         for (index, (frame, _)) in frames.iter().enumerate() {
             if frame.start == now && is_own(frame) {
                 receiver.sends(frame);
-            } else if frame.start == now {
+            } else if frame.start == now
+                && !(is_faint[index] && receiver.starts_unnoticed(signals[index].power))
+            {
                 notices[index] = receiver.signal_starts(frame, &mut signals[index]);
             }
         }

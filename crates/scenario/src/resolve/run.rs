@@ -124,8 +124,8 @@ fn default_warmup(network: &Description, kind: Kind, length: Length) -> u64 {
         Length::Rounds(rounds) => rounds,
         Length::Time(time) => time.whole(network.typical_round()),
     };
-    let cap = MOST_WARMUP_ROUNDS.max(WARMUP_ROUNDS_PER_STATION as u64 * network.flows.len() as u64);
-    (rounds as u64).min(most.clamp(LEAST_CAP_OF_WARMUP, cap))
+    rounds *= network.concurrent_rounds() as f64 / network.concurrency as f64;
+    (rounds as u64).min(most.clamp(LEAST_CAP_OF_WARMUP, MOST_WARMUP_ROUNDS))
 }
 
 /// About how many exchanges can go on at once: the sources, over those that one of them senses.
