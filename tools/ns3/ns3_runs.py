@@ -33,8 +33,7 @@ class Runs:
 
 def simulate(network: Network, runs: Runs) -> tuple[Metrics, list[Metrics]]:
     """The metrics of the whole network, and those of each flow."""
-    _build()
-    counts = [_run(network, runs, seed) for seed in runs.seeds]
+    counts = [run(network, runs, seed)["flows"] for seed in runs.seeds]
     for flows in counts:
         for flow, payload in zip(flows, network.payload_bytes, strict=True):
             flow["megabits"] = flow["delivered"] * payload * 8e-6
@@ -61,7 +60,9 @@ def _build() -> None:
     partial.replace(_DRIVER)
 
 
-def _run(network: Network, runs: Runs, seed: int) -> list[Json]:
+def run(network: Network, runs: Runs, seed: int) -> Json:
+    """What the driver prints for one seed: the counts of its `flows`, and `cpu_s`."""
+    _build()
     done = subprocess.run(
         [_DRIVER, f"--stock={int(not runs.mended)}"],
         input=f"{network.text}run {runs.warmup_s} {runs.seconds} {seed}\n",
@@ -71,8 +72,8 @@ def _run(network: Network, runs: Runs, seed: int) -> list[Json]:
     )
     if done.returncode != 0:
         raise ToolError(f"ns-3 ended with status {done.returncode} at seed {seed}")
-    flows: list[Json] = json.loads(done.stdout)["flows"]
-    return flows
+    output: Json = json.loads(done.stdout)
+    return output
 
 
 def _metrics(counts: Sequence[Sequence[Json]], seconds: float) -> Metrics:

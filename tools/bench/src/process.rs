@@ -21,10 +21,37 @@ impl Finished {
             .and_then(Value::as_f64)
             .unwrap_or_else(|| panic!("the output lacks {pointer}"))
     }
+
+    pub fn delivered(&self) -> f64 {
+        self.number("/points/0/run/packets/delivered")
+    }
+}
+
+fn our_binary() -> String {
+    std::env::var("COOPSIM").unwrap_or_else(|_| "target/release/coopsim".into())
+}
+
+pub fn simulate(scenario: &str, threads: u32, assignments: &[String]) -> Finished {
+    simulate_with(&our_binary(), scenario, threads, assignments)
+}
+
+pub fn simulate_with(
+    binary: &str,
+    scenario: &str,
+    threads: u32,
+    assignments: &[String],
+) -> Finished {
+    let threads = threads.to_string();
+    let arguments = ["run", scenario, "--no-theory", "--threads", &threads];
+    call(binary, &arguments, assignments)
 }
 
 pub fn coopsim(arguments: &[&str], assignments: &[String]) -> Finished {
-    let mut command = Command::new("target/release/coopsim");
+    call(&our_binary(), arguments, assignments)
+}
+
+fn call(binary: &str, arguments: &[&str], assignments: &[String]) -> Finished {
+    let mut command = Command::new(binary);
     command.args(arguments).args(["--format", "json"]);
     measure(
         command.args(
@@ -39,7 +66,7 @@ pub fn peer(name: &str, flags: &[String]) -> Finished {
     measure(Command::new(format!("target/bench/{name}")).args(flags))
 }
 
-fn measure(command: &mut Command) -> Finished {
+pub fn measure(command: &mut Command) -> Finished {
     let start = Instant::now();
     let mut child = command
         .stdout(Stdio::piped())
