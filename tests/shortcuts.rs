@@ -130,12 +130,18 @@ proptest! {
     #[test]
     fn no_node_can_tell_a_run_from_a_trace(
         seed: u64,
-        is_ideal: bool,
+        network in 0..5,
         rudeness in prop::sample::select(vec![0.0, 0.003, 0.03]),
     ) {
-        let (family, network) = match is_ideal {
-            true => (Family::Relayed, json!({ "relays": NODES - 2, "mac": { "difs_us": seed % 2 * 8 } })),
-            false => (Family::Stations, json!({ "protocol": "dcf", "stations": NODES, "mac": { "difs_us": 8 } })),
+        let (family, network) = match network {
+            0 => (Family::Relayed, json!({ "relays": NODES - 2, "mac": { "difs_us": seed % 2 * 8 } })),
+            // Some links fail, and now and then one is not even sensed.
+            1 | 2 => (Family::Relayed, json!({
+                "relays": NODES - 2, "rules": "standard", "mac": { "difs_us": 8 },
+                "channel": { "relay_snr_db": 5 + 5 * network, "shadowing": if seed % 2 == 0 { "exchange" } else { "fixed" } },
+                "reception": { "threshold_db": 20 },
+            })),
+            _ => (Family::Stations, json!({ "protocol": "dcf", "stations": NODES, "mac": { "difs_us": 8 } })),
         };
         let grid = json!({ "phy": { "preset": "802.11a" }, "mac": { "slot_us": 4, "sifs_us": 4 } });
         let scenario = load(&changed(changed(network, grid), json!({ "run": { "seed": seed as u32 } })));

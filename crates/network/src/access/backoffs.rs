@@ -26,6 +26,8 @@ pub(crate) struct Access {
     common_carrier: Instant,
     /// Until when an RTS may wait for a frame to bear it out.
     unconfirmed_until: Instant,
+    /// No node's EIFS is set beyond this.
+    any_garbled_until: Instant,
     /// Room to list nodes.
     listed: Vec<NodeId>,
 }
@@ -47,6 +49,7 @@ impl Access {
             earliest: Instant::NEVER,
             common_carrier: Instant::ZERO,
             unconfirmed_until: Instant::ZERO,
+            any_garbled_until: Instant::ZERO,
             listed: Vec::new(),
         }
     }
@@ -180,20 +183,34 @@ impl Access {
         }
     }
 
-    /// Every node has decoded a frame. All but the two `parties` to it heed its `reservation`.
+    /// As [`Access::frame_ended`], where every node has decoded the frame. All but the two `parties`
+    /// to it, of which the first is its sender, heed its `reservation`.
     #[inline]
-    pub(crate) fn reserve_all(
+    pub(crate) fn all_decoded(
         &mut self,
         now: Instant,
-        reservation: Reservation,
+        reservation: Option<Reservation>,
         parties: [NodeId; 2],
     ) {
-        if self.in_step.nav.is_some_and(|(last, _)| last.until > now) {
-            self.enter_common_nav();
+        if self.any_garbled_until > now {
+            self.lift_eifs(now, parties[0]);
         }
+        let Some(reservation) = reservation else {
+            return;
+        };
+        self.settle_common_nav(now);
         self.in_step.nav = Some((reservation, parties));
         self.note_reservation(reservation);
         if reservation.if_followed > reservation.until {
+            self.enter_common_nav();
+        }
+    }
+
+    /// Call it between [`Access::all_decoded`] and [`Access::frame_ended`].
+    #[inline]
+    pub(crate) fn settle_common_nav(&mut self, now: Instant) {
+        self.in_step.nav.take_if(|(last, _)| last.until <= now);
+        if self.in_step.nav.is_some() {
             self.enter_common_nav();
         }
     }
@@ -278,7 +295,16 @@ impl Access {
     }
 
     fn set_garbled(&mut self, id: NodeId, until: Instant) {
+        self.any_garbled_until = self.any_garbled_until.max(until);
         self.change(id, |node| node.garbled = until);
+    }
+
+    fn lift_eifs(&mut self, now: Instant, sender: NodeId) {
+        for id in (0..self.nodes.len() as u32).map(NodeId) {
+            if id != sender && self.nodes[id.index()].garbled > now {
+                self.set_garbled(id, Instant::ZERO);
+            }
+        }
     }
 
     /// Changes what keeps a node off the medium.

@@ -9,12 +9,18 @@ use coopsim_engine::Duration;
 use coopsim_radio::{Decibels, Link, MegabitsPerSecond, NodeId};
 
 use super::basics::Context;
+use crate::description::Flow;
 
 impl Context<'_> {
     /// The nodes to which this one has a [`link_rate`](Context::link_rate), in rising order.
     pub fn neighbours(&self) -> impl Iterator<Item = NodeId> {
         let nodes = self.state.network.nodes_near(self.me);
         nodes.filter(|&node| self.link_rate(self.me, node).is_some())
+    }
+
+    /// The network's flows.
+    pub fn flows(&self) -> &[Flow] {
+        &self.state.network.flows
     }
 
     /// The nodes that [may help](Context::may_help), in rising order.

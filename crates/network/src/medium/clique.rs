@@ -1,12 +1,12 @@
-//! A shortcut for nodes that all hear each other perfectly. It saves a third of the time of
-//! saturated DCF among ten stations; `tests/shortcuts.rs` holds it equal to the plain path.
+//! A shortcut for threshold reception while all nodes sense every frame. It saves a third of the
+//! time of saturated DCF among ten stations; `tests/shortcuts.rs` holds it equal to the plain path.
 //!
-//! It assumes that frames which overlap start together. Then every node senses the same, and a
-//! frame is decoded by all or by none, so no receiver need be asked. The first frame that joins
-//! another late may spare that one's header, so from then on the plain path does the work.
+//! It assumes that frames which overlap start together. Then every node senses the same, a lone
+//! frame is decoded wherever its link allows, and no receiver need be asked. A frame that not all
+//! sense, or that joins another late, hands the work to the plain path until the air is empty.
 
 use coopsim_engine::Instant;
-use coopsim_radio::{Channel, Link, NodeId, Outcome, Reception, ThresholdReceiver, Transmission};
+use coopsim_radio::{Channel, NodeId, Outcome, Reception, Signal, ThresholdReceiver, Transmission};
 
 use super::interface::{Heard, Medium, OnAir, Overhearing};
 use super::local::Local;
@@ -15,33 +15,37 @@ use crate::record::Log;
 
 pub(super) struct Clique {
     plain: Local<ThresholdReceiver>,
-    has_given_up: bool,
+    /// How many frames the plain path has on the air.
+    plain_frames: usize,
+    /// It stands for any node's.
+    receiver: ThresholdReceiver,
     /// The frames that last found the medium idle, and when the longest of them ends.
     together: Vec<Transmission>,
     busy_until: Instant,
 }
 
 impl Clique {
-    pub(super) fn new(plain: Local<ThresholdReceiver>) -> Self {
+    pub(super) fn new(plain: Local<ThresholdReceiver>, receiver: ThresholdReceiver) -> Self {
         Self {
             plain,
-            has_given_up: false,
+            plain_frames: 0,
+            receiver,
             together: Vec::new(),
             busy_until: Instant::ZERO,
         }
     }
 
-    /// Tells the receivers of the frames on the air, which is all that they would know by now.
+    /// Tells the receivers of the frames so far, which is all that they would know by `now`.
     #[cold]
-    fn give_up(&mut self, channel: &mut Channel) {
-        self.has_given_up = true;
-        for &signal in &self.together {
-            let frame = OnAir {
-                signal,
-                ..OnAir::blank()
-            };
-            self.plain.reach_receivers(&frame, channel);
-        }
+    fn hand_over(&mut self, now: Instant, access: &mut Access) {
+        access.settle_common_nav(now);
+        self.plain.catch_up(&self.together, now);
+        self.plain_frames = self
+            .together
+            .drain(..)
+            .filter(|frame| frame.end > now)
+            .count();
+        self.busy_until = now;
     }
 }
 
@@ -54,14 +58,20 @@ impl Medium for Clique {
         log: &mut Log,
     ) -> Option<&[NodeId]> {
         let now = frame.signal.start;
-        if !self.has_given_up && self.busy_until > now && self.together[0].start < now {
-            self.give_up(channel);
-        }
-        if self.has_given_up {
-            return self.plain.start(frame, channel, access, log);
-        }
         if self.busy_until <= now {
             self.together.clear();
+        }
+        let is_in_step = self.plain_frames == 0
+            && self.together.first().is_none_or(|first| first.start == now)
+            && self
+                .receiver
+                .senses(self.plain.footprints.start(frame, channel, None).weakest);
+        if !is_in_step {
+            if self.plain_frames == 0 {
+                self.hand_over(now, access);
+            }
+            self.plain_frames += 1;
+            return self.plain.start(frame, channel, access, log);
         }
         self.together.push(frame.signal);
         self.busy_until = self.busy_until.max(frame.signal.end);
@@ -80,42 +90,46 @@ impl Medium for Clique {
         access: &mut Access,
         log: &mut Log,
     ) -> bool {
-        if self.has_given_up {
+        if self.plain_frames > 0 {
+            self.plain_frames -= 1;
             return self.plain.end(frame, overhearing, heard, access, log);
         }
-        let is_alone = self.together.len() == 1;
-        if let Some(reservation) = frame.reservation.filter(|_| is_alone) {
-            let from = frame.signal.from;
-            access.reserve_all(
-                frame.signal.end,
-                reservation,
-                [from, frame.to.unwrap_or(from)],
-            );
-        }
-        let hears = |node| Heard {
-            node,
-            reception: if is_alone {
-                Reception::DECODED
-            } else {
-                Reception::missed(Outcome::Collided)
-            },
-            addressed: frame.to == Some(node),
+        let (from, now) = (frame.signal.from, frame.signal.end);
+        let footprint = self.plain.footprints.of(from);
+        let signal_at = |node: NodeId| &footprint.signals[node.index() - usize::from(node > from)];
+        let hears = |signal: &Signal, reception| Heard {
+            node: signal.node,
+            reception,
+            addressed: frame.to == Some(signal.node),
             listens: true,
-            snr: Link::PERFECT.mean,
+            snr: signal.snr,
         };
-        heard.extend(frame.to.map(hears));
-        if !overhearing.nodes.is_empty() {
-            let is_bystander = |&node: &NodeId| node != frame.signal.from && frame.to != Some(node);
-            heard.extend(
-                overhearing
-                    .nodes
-                    .iter()
-                    .copied()
-                    .filter(is_bystander)
-                    .map(hears),
-            );
-            heard.sort_by_key(|heard| heard.node);
+        let is_alone = self.together.len() == 1;
+        if !is_alone {
+            let collided = Reception::missed(Outcome::Collided);
+            heard.extend(frame.to.map(|to| hears(signal_at(to), collided)));
+        } else if self.receiver.alone(&frame.signal, footprint.weakest) == Reception::DECODED {
+            access.all_decoded(now, frame.reservation, [from, frame.to.unwrap_or(from)]);
+            overhearing.with(frame.to, |node| {
+                if node != from {
+                    heard.push(hears(signal_at(node), Reception::DECODED));
+                }
+            });
+        } else {
+            access.settle_common_nav(now);
+            for signal in &footprint.signals {
+                let reception = self.receiver.alone(&frame.signal, signal.snr);
+                let addressed = frame.to == Some(signal.node);
+                let reservation = frame.reservation.as_ref().filter(|_| !addressed);
+                access.frame_ended(signal.node, now, reception, reservation);
+                if addressed
+                    || (reception == Reception::DECODED && overhearing.includes(signal.node))
+                {
+                    heard.push(hears(signal, reception));
+                }
+            }
         }
-        !is_alone && !heard.is_empty()
+        self.plain.footprints.end(from);
+        !is_alone && (frame.to.is_some() || overhearing.nodes.iter().any(|&node| node != from))
     }
 }

@@ -4,7 +4,7 @@ use std::iter::{Chain, Copied};
 use std::ops::Range;
 use std::slice::Iter;
 
-use coopsim_radio::{Channel, Epoch, NodeId, Power, Signal};
+use coopsim_radio::{Channel, Decibels, Epoch, NodeId, Power, Signal};
 
 use super::interface::OnAir;
 
@@ -16,7 +16,9 @@ pub(super) struct Footprint {
     /// The strong ones in the order of their nodes, and then the faint ones.
     pub(super) signals: Vec<Signal>,
     strong: usize,
-    /// The places among those of the signals that are more than interference.
+    /// The lowest SNR among them.
+    pub(super) weakest: Decibels,
+    /// The places of those whose receivers want the next checkpoint.
     pub(super) noticed: Vec<usize>,
     /// While the channel is in this epoch, the sender's next frame gives the same signals.
     epoch: Option<Epoch>,
@@ -83,23 +85,42 @@ impl Footprints {
         let (from, now) = (frame.signal.from, frame.signal.start);
         let (footprint, epoch) = (&mut self.by_sender[from.index()], channel.epoch(now));
         if epoch.is_none() || epoch != footprint.epoch {
-            let signals = &mut footprint.signals;
-            if signals.capacity() == 0 {
-                *signals = self.spare.pop().unwrap_or_default();
-            }
-            channel.signals([frame.initiator, from], now, reach, signals);
-            if self.have_powers {
-                signals.iter_mut().for_each(Signal::find_power);
-            }
-            footprint.strong = signals.len();
-            if let Some(level) = self.faint_below {
-                signals.sort_by_key(|signal| signal.power < level);
-                footprint.strong = signals.partition_point(|signal| signal.power >= level);
-            }
             footprint.epoch = epoch;
+            self.work_out(frame, channel, reach);
         }
-        footprint.noticed.clear();
-        footprint
+        self.of(from)
+    }
+
+    fn work_out(&mut self, frame: &OnAir, channel: &mut Channel, reach: Option<&[NodeId]>) {
+        let (from, now) = (frame.signal.from, frame.signal.start);
+        let Footprint {
+            signals,
+            strong,
+            weakest,
+            ..
+        } = &mut self.by_sender[from.index()];
+        if signals.capacity() == 0 {
+            *signals = self.spare.pop().unwrap_or_default();
+        }
+        channel.signals([frame.initiator, from], now, reach, signals);
+        let lower = |least, signal: &Signal| {
+            if signal.snr < least {
+                signal.snr
+            } else {
+                least
+            }
+        };
+        (*strong, *weakest) = (
+            signals.len(),
+            signals.iter().fold(Decibels(f64::INFINITY), lower),
+        );
+        if self.have_powers {
+            signals.iter_mut().for_each(Signal::find_power);
+        }
+        if let Some(level) = self.faint_below {
+            signals.sort_by_key(|signal| signal.power < level);
+            *strong = signals.partition_point(|signal| signal.power >= level);
+        }
     }
 
     #[inline]

@@ -10,7 +10,6 @@ use crate::access::{Access, Reservation};
 use crate::record::{Interference, Log};
 
 /// A frame on the air, as the medium sees it.
-#[derive(Clone, Copy)]
 pub(crate) struct OnAir {
     pub(crate) signal: Transmission,
     pub(crate) to: Option<NodeId>,
@@ -54,6 +53,22 @@ impl Overhearing {
         Self {
             nodes: nodes.map(|(node, _)| node).collect(),
             by_node,
+        }
+    }
+
+    /// Calls `visit` for each of them and for the `addressee`, in the order of the nodes.
+    #[inline(always)]
+    pub(super) fn with(&self, mut addressee: Option<NodeId>, mut visit: impl FnMut(NodeId)) {
+        for &node in &self.nodes {
+            if let Some(passed) = addressee.take_if(|addressee| *addressee <= node)
+                && passed != node
+            {
+                visit(passed);
+            }
+            visit(node);
+        }
+        if let Some(last) = addressee {
+            visit(last);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use coopsim_engine::{Duration, Instant, Stream, Streams};
 use coopsim_radio::{
-    Channel, Checkpoint, Decoding, NodeId, Notice, Outcome, Receiver, Reception, Signal,
+    Channel, Checkpoint, Decoding, NodeId, Outcome, Receiver, Reception, Signal, Transmission,
 };
 use rand::RngExt;
 
@@ -17,7 +17,7 @@ use crate::record::{Detail, Interference, Log};
 
 pub(super) struct Local<R> {
     receivers: Vec<R>,
-    footprints: Footprints,
+    pub(super) footprints: Footprints,
     /// In a large network, it stands for the signals that are in no footprint.
     far_field: Option<FarField>,
     /// Whether a receiver makes out a frame as soon as it senses it, and not at its header's end.
@@ -59,9 +59,25 @@ impl<R: Receiver> Local<R> {
         }
     }
 
+    /// Shows the receivers `frames` that started together without them, and the ends of those that
+    /// are over by `now`.
+    pub(super) fn catch_up(&mut self, frames: &[Transmission], now: Instant) {
+        for frame in frames {
+            self.receivers[frame.from.index()].sends(frame);
+            for signal in &mut self.footprints.of(frame.from).signals {
+                self.receivers[signal.node.index()].signal_starts(frame, signal);
+            }
+        }
+        for frame in frames.iter().filter(|frame| frame.end <= now) {
+            for signal in &self.footprints.of(frame.from).signals {
+                self.receivers[signal.node.index()].signal_ends(frame, signal);
+            }
+        }
+    }
+
     /// Shows the start of `frame` to the receivers.
     #[inline]
-    pub(super) fn reach_receivers(&mut self, frame: &OnAir, channel: &mut Channel) {
+    fn reach_receivers(&mut self, frame: &OnAir, channel: &mut Channel) {
         let (from, receivers, mut reach) = (frame.signal.from, &mut self.receivers[..], None);
         if let Some(far_field) = &mut self.far_field {
             far_field.frame_starts(from, frame.signal.start, receivers);
@@ -70,18 +86,16 @@ impl<R: Receiver> Local<R> {
         let footprint = self.footprints.start(frame, channel, reach);
         receivers[from.index()].sends(&frame.signal);
         self.sensing.clear();
+        footprint.noticed.clear();
         let all = &mut *receivers;
         let unnoticed = move |faint: &Signal| all[faint.node.index()].starts_unnoticed(faint.power);
         for place in footprint.notable(&mut self.places, unnoticed) {
             let signal = &mut footprint.signals[place];
             let notice = receivers[signal.node.index()].signal_starts(&frame.signal, signal);
-            if notice == Notice::Interference {
-                continue;
-            }
-            if notice == Notice::Frame {
+            if notice.is_sensed {
                 self.sensing.push(signal.node);
             }
-            if !self.senses_at_once {
+            if notice.wants_checkpoint {
                 footprint.noticed.push(place);
             }
         }
@@ -135,19 +149,19 @@ impl<R: Receiver> Medium for Local<R> {
         log: &mut Log,
     ) {
         let footprint = self.footprints.of(frame.signal.from);
-        for &place in &footprint.noticed {
+        footprint.noticed.retain(|&place| {
             let signal = &mut footprint.signals[place];
             let (node, receiver) = (signal.node, &mut self.receivers[signal.node.index()]);
             let was_busy_until = receiver.busy_until();
-            if receiver.checkpoint(&frame.signal, signal, which, now)
-                && access.awaits_confirmation(now)
-            {
+            let is_locked = receiver.checkpoint(&frame.signal, signal, which, now);
+            if is_locked && which == Checkpoint::Header && access.awaits_confirmation(now) {
                 access.confirm_reservation(node, now, log);
             }
             if receiver.busy_until() != was_busy_until {
                 access.set_carrier(node, now, receiver.busy_until(), log);
             }
-        }
+            is_locked
+        });
     }
 
     fn end(

@@ -31,10 +31,15 @@ pub(crate) fn of(network: &Description, detail: Detail, streams: Streams) -> Box
     }
     match &model.decoding {
         Decoding::Threshold => {
-            let receivers = nodes.map(|_| ThresholdReceiver::new(model, phy.header));
-            let plain = Local::new(network, receivers.collect(), detail, streams);
-            if network.has_perfect_links() && detail == Detail::Metrics {
-                Box::new(Clique::new(plain))
+            let receiver = ThresholdReceiver::new(model, phy.header);
+            let plain = Local::new(
+                network,
+                vec![receiver.clone(); network.node_count()],
+                detail,
+                streams,
+            );
+            if model.loss_probability == 0.0 && detail == Detail::Metrics {
+                Box::new(Clique::new(plain, receiver))
             } else {
                 Box::new(plain)
             }

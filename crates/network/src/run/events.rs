@@ -61,6 +61,7 @@ impl Network {
         self.tell_referee(None, |referee, overview| referee.on_arrival(overview));
     }
 
+    #[inline(always)]
     fn grant_access(&mut self) {
         let (now, state) = (self.now(), &mut self.state);
         state.access.expire(now, &mut self.winners, &mut state.log);

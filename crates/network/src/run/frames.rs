@@ -47,6 +47,7 @@ impl Network {
 
     /// Takes the frame of `sender` off the air. The medium decides for all nodes before any is
     /// told, and what they send in reply starts only after every frame of this instant has ended.
+    #[inline(always)]
     pub(super) fn end_frame(&mut self, sender: NodeId) {
         let Some(sent) = self.state.ports[sender.index()].sending.take() else {
             return;

@@ -1,8 +1,8 @@
 //! A relay: it overhears, contends when asked, and sends what it holds.
 
 use coopsim_network::{
-    Coded, Context, Decibels, Duration, Frame, FrameKind, Instant, Node, Packet, Profile, Rules,
-    Signal, TimerId,
+    Coded, Context, Decibels, Duration, Flow, Frame, FrameKind, Instant, Node, Packet, Profile,
+    Route, Rules, Signal, TimerId,
 };
 
 use super::exchange::{Help, ack_time};
@@ -73,13 +73,15 @@ impl Relay {
                 }
             }
             FrameKind::Data => {
-                self.stand_down(context, frame);
+                if self.is_helping() {
+                    self.stand_down(context, frame);
+                }
                 if let (Some(hop), Some(packet)) = (Hop::of(frame), frame.packet()) {
                     let (packet, end) = (packet.clone(), context.now());
                     self.overheard = Some(Overheard { hop, packet, end });
                 }
             }
-            FrameKind::Coded | FrameKind::Forward | FrameKind::Ack => {
+            FrameKind::Coded | FrameKind::Forward | FrameKind::Ack if self.is_helping() => {
                 self.stand_down(context, frame)
             }
             _ => {}
@@ -132,16 +134,13 @@ impl Relay {
     }
 
     /// Drops the copies of the pair that `frame` is of: that has been helped, or has moved on.
-    #[inline]
     fn stand_down(&mut self, context: &mut Context<'_>, frame: &Frame) {
         let is_over = |copies: &Copies| {
             copies.overheard.id() == frame.packet_id()
                 || Hop::of(frame).is_some_and(|hop| hop.has_ends_of(copies.hop))
         };
         let newest_is_over = self.copies.pop_if(|newest| is_over(newest)).is_some();
-        if self.is_helping() {
-            self.copies.retain(|copies| !is_over(copies));
-        }
+        self.copies.retain(|copies| !is_over(copies));
         if newest_is_over {
             self.turn_to_next(context);
         }
@@ -184,8 +183,12 @@ impl Node for Relay {
     }
 
     fn on_start(&mut self, context: &mut Context<'_>) {
-        let always_codes = self.help == Help::Coding && context.traffic_is_saturated();
-        self.expects_bare_rfc = !(always_codes && self.rules == Rules::Ideal);
+        // In the paper's network the other end always has a packet to add.
+        let is_direct = |flow: &Flow| flow.route == Route::Via(Vec::new());
+        let is_one_pair = matches!(context.flows(), [there, back]
+            if (there.from, there.to) == (back.to, back.from) && is_direct(there) && is_direct(back));
+        self.expects_bare_rfc =
+            !(self.help == Help::Coding && is_one_pair && context.traffic_is_saturated());
     }
 
     fn overhears(&self, kind: FrameKind) -> bool {

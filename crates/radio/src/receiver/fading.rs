@@ -126,7 +126,7 @@ impl Receiver for FadingReceiver {
         signal.fade = fade as f32;
         self.signals.add(frame, power);
         if signal.snr <= self.carrier_sense {
-            return Notice::Interference;
+            return Notice::at_once(false);
         }
         let rival = self.locked.and_then(|sender| self.signals.of(sender));
         let outshines =
@@ -136,7 +136,7 @@ impl Receiver for FadingReceiver {
             self.pieces.clear();
         }
         self.busy_until = self.busy_until.max(frame.end);
-        Notice::Frame
+        Notice::at_once(true)
     }
 
     fn signal_ends(&mut self, frame: &Transmission, signal: &Signal) -> Reception {

@@ -70,13 +70,21 @@ pub enum Checkpoint {
 
 /// What a node makes of the start of a signal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Notice {
-    /// It only interferes.
-    Interference,
-    /// It is too faint to sense, but adds to others that together may be.
-    Energy,
-    /// The node senses it.
-    Frame,
+pub struct Notice {
+    /// Whether the node senses it.
+    pub is_sensed: bool,
+    /// Whether its receiver has anything to decide at the first [`Checkpoint`].
+    pub wants_checkpoint: bool,
+}
+
+impl Notice {
+    /// That of a receiver without checkpoints.
+    pub(super) fn at_once(is_sensed: bool) -> Self {
+        Self {
+            is_sensed,
+            wants_checkpoint: false,
+        }
+    }
 }
 
 /// One node's receiver. It is told of its own frames, and of the signals of others.
@@ -103,8 +111,8 @@ pub trait Receiver {
         Vec::new()
     }
 
-    /// A frame that is more than interference has come to one of those. Returns whether its header
-    /// has now been decoded.
+    /// A frame has come to a checkpoint that it wants. Returns whether it is locked on to the
+    /// frame, and so wants the next.
     fn checkpoint(&mut self, _: &Transmission, _: &mut Signal, _: Checkpoint, _: Instant) -> bool {
         false
     }

@@ -123,8 +123,9 @@ impl SinrReceiver {
         }
     }
 
+    /// Returns whether it has locked on.
     #[inline]
-    fn detect(&mut self, frame: &Transmission, signal: &Signal, now: Instant) {
+    fn detect(&mut self, frame: &Transmission, signal: &Signal, now: Instant) -> bool {
         let shared = &self.shared;
         // Without a preamble a frame is detected as it arrives, together with all that do.
         let noticed = if now > frame.start {
@@ -135,10 +136,10 @@ impl SinrReceiver {
         if signal.is_loud && noticed >= shared.energy_detection {
             self.energy_until = self.energy_until.max(frame.end);
         }
-        if self.taken_until <= frame.start
+        let locks = self.taken_until <= frame.start
             && signal.power >= shared.detection
-            && signal.power.ratio() >= DETECTION_SINR * (1.0 + (noticed - signal.power).ratio())
-        {
+            && signal.power.ratio() >= DETECTION_SINR * (1.0 + (noticed - signal.power).ratio());
+        if locks {
             let (signal_time, curve) = &shared.signal_field;
             // The preamble has no errors.
             let start = frame.start + (shared.header - *signal_time);
@@ -150,6 +151,7 @@ impl SinrReceiver {
             ));
             self.taken_until = frame.end;
         }
+        locks
     }
 
     /// Returns whether it has decoded the header.
@@ -224,15 +226,14 @@ impl Receiver for SinrReceiver {
         signal.is_loud = self.total >= self.shared.energy_detection;
         signal.has_weak_header = false;
         let is_sensed = signal.power >= self.shared.detection.min(self.shared.energy_detection);
-        if !is_sensed && !signal.is_loud {
-            return Notice::Interference;
+        let wants_checkpoint = signal.is_loud || (is_sensed && self.taken_until <= frame.start);
+        if wants_checkpoint {
+            self.detecting_until = frame.start + DETECTION_TIME;
+            self.notable_total = Power::default();
         }
-        self.detecting_until = frame.start + DETECTION_TIME;
-        self.notable_total = Power::default();
-        if is_sensed {
-            Notice::Frame
-        } else {
-            Notice::Energy
+        Notice {
+            is_sensed,
+            wants_checkpoint,
         }
     }
 
@@ -252,15 +253,12 @@ impl Receiver for SinrReceiver {
         which: Checkpoint,
         now: Instant,
     ) -> bool {
-        let has_header = match which {
-            Checkpoint::Detection => {
-                self.detect(frame, signal, now);
-                false
-            }
+        let is_locked = match which {
+            Checkpoint::Detection => self.detect(frame, signal, now),
             Checkpoint::Header => self.end_header(frame, signal, now),
         };
         self.set_notable_total(now);
-        has_header
+        is_locked
     }
 
     #[inline]

@@ -36,6 +36,24 @@ impl ThresholdReceiver {
             overlapped_at: Instant::NEVER,
         }
     }
+
+    /// Whether it senses a frame over a link of `snr`.
+    #[inline]
+    pub fn senses(&self, snr: Decibels) -> bool {
+        snr > self.carrier_sense
+    }
+
+    /// What it makes of a sensed `frame` that nothing overlaps.
+    #[inline]
+    pub fn alone(&self, frame: &Transmission, snr: Decibels) -> Reception {
+        if snr > self.threshold - frame.gain {
+            return Reception::DECODED;
+        }
+        Reception {
+            outcome: Outcome::Weak,
+            header: snr > self.header_threshold,
+        }
+    }
 }
 
 impl Receiver for ThresholdReceiver {
@@ -47,8 +65,8 @@ impl Receiver for ThresholdReceiver {
 
     #[inline]
     fn signal_starts(&mut self, frame: &Transmission, signal: &mut Signal) -> Notice {
-        if signal.snr <= self.carrier_sense {
-            return Notice::Interference;
+        if !self.senses(signal.snr) {
+            return Notice::at_once(false);
         }
         if self.busy_until <= frame.start {
             (self.locked, self.overlapped_at) = (Some(frame.from), Instant::NEVER);
@@ -56,29 +74,27 @@ impl Receiver for ThresholdReceiver {
             self.overlapped_at = self.overlapped_at.min(frame.start);
         }
         self.busy_until = self.busy_until.max(frame.end);
-        Notice::Frame
+        Notice::at_once(true)
     }
 
     #[inline]
     fn signal_ends(&mut self, frame: &Transmission, signal: &Signal) -> Reception {
         let snr = signal.snr;
         if self.locked != Some(frame.from) {
-            return Reception::missed(if snr > self.carrier_sense {
+            return Reception::missed(if self.senses(snr) {
                 Outcome::Collided
             } else {
                 Outcome::Weak
             });
         }
         self.locked = None;
-        let outcome = if self.overlapped_at < frame.end {
-            Outcome::Collided
-        } else if snr > self.threshold - frame.gain {
-            return Reception::DECODED;
-        } else {
-            Outcome::Weak
-        };
-        let header = snr > self.header_threshold && self.overlapped_at > frame.start + self.header;
-        Reception { outcome, header }
+        if self.overlapped_at >= frame.end {
+            return self.alone(frame, snr);
+        }
+        Reception {
+            outcome: Outcome::Collided,
+            header: snr > self.header_threshold && self.overlapped_at > frame.start + self.header,
+        }
     }
 
     #[inline]

@@ -2,8 +2,7 @@
 
 use coopsim_engine::Instant;
 use coopsim_radio::{
-    Bytes, Decibels, MegabitsPerSecond, NodeId, Notice, Outcome, Receiver, Reception, Signal,
-    Transmission,
+    Bytes, Decibels, MegabitsPerSecond, NodeId, Outcome, Receiver, Reception, Signal, Transmission,
 };
 
 use crate::at;
@@ -66,7 +65,7 @@ pub fn play(receiver: &mut dyn Receiver, frames: &[(Transmission, f64)]) -> Hear
         .iter()
         .map(|signal| Some(signal.power) < receiver.faint_below())
         .collect();
-    let mut notices = vec![Notice::Interference; frames.len()];
+    let mut is_wanted = vec![false; frames.len()];
     for (&now, &next) in times.iter().zip(&times[1..]) {
         for (index, (frame, _)) in frames.iter().enumerate() {
             if frame.end == now && !is_own(frame) {
@@ -84,13 +83,15 @@ pub fn play(receiver: &mut dyn Receiver, frames: &[(Transmission, f64)]) -> Hear
             } else if frame.start == now
                 && !(is_faint[index] && receiver.starts_unnoticed(signals[index].power))
             {
-                notices[index] = receiver.signal_starts(frame, &mut signals[index]);
+                is_wanted[index] = receiver
+                    .signal_starts(frame, &mut signals[index])
+                    .wants_checkpoint;
             }
         }
         for (index, (frame, _)) in frames.iter().enumerate() {
             for &(which, after) in &checkpoints {
-                if frame.start + after == now && notices[index] != Notice::Interference {
-                    receiver.checkpoint(frame, &mut signals[index], which, now);
+                if frame.start + after == now && is_wanted[index] {
+                    is_wanted[index] = receiver.checkpoint(frame, &mut signals[index], which, now);
                 }
             }
         }

@@ -3,6 +3,7 @@
 mod air;
 mod energy;
 mod fading;
+mod large;
 mod medium;
 mod phy;
 mod shadowing;

@@ -18,15 +18,15 @@ const DRAWS: u64 = 100_000;
 /// Five standard errors of a sampled covariance of standard values, which is at most √(2/draws).
 const SAMPLING_ERROR: f64 = 5.0 * 0.004_473;
 
-const FRESH: Shadowing = Shadowing::Exchange { correlation: 0.0 };
+pub const FRESH: Shadowing = Shadowing::Exchange { correlation: 0.0 };
 const LINGERING: Shadowing = Shadowing::Exchange { correlation: 0.6 };
 /// With a coherence time of 1000 µs.
-const TIMED: Shadowing = Shadowing::Timed {
+pub const TIMED: Shadowing = Shadowing::Timed {
     coherence_time: Duration::from_picos(1_000_000_000),
 };
 
 /// Nodes 2 and 3 are in one place.
-const POINTS: [(f64, f64); 5] = [
+pub const POINTS: [(f64, f64); 5] = [
     (0.0, 0.0),
     (50.0, 0.0),
     (20.0, 5.0),
@@ -58,7 +58,7 @@ fn row(relays: u32, correlation: f64) -> Topology {
 }
 
 /// 70 dB at one metre, an exponent of 3, σ = 6 dB and d_c = 20 m.
-fn placement(points: &[(f64, f64)]) -> Placement {
+pub fn placement(points: &[(f64, f64)]) -> Placement {
     Placement {
         positions: points
             .iter()
@@ -82,7 +82,7 @@ fn placed(points: &[(f64, f64)]) -> Topology {
 }
 
 /// The links among [`POINTS`], and their correlations.
-fn placed_by_formula() -> (Vec<Expected>, DMatrix<f64>) {
+pub fn placed_by_formula() -> (Vec<Expected>, DMatrix<f64>) {
     let distance = |a: u32, b: u32| {
         let (a, b) = (POINTS[a as usize], POINTS[b as usize]);
         f64::hypot(a.0 - b.0, a.1 - b.1)
@@ -106,7 +106,7 @@ fn placed_by_formula() -> (Vec<Expected>, DMatrix<f64>) {
     (links, correlations)
 }
 
-fn channel(topology: &Topology, shadowing: Shadowing, replication: u64) -> Channel {
+pub fn channel(topology: &Topology, shadowing: Shadowing, replication: u64) -> Channel {
     Channel::new(
         topology,
         shadowing,
@@ -352,7 +352,7 @@ fn timed_shadowing_has_unit_variance_and_correlates_as_exp_of_minus_the_lag() {
 
     // The covariance cannot resolve a short lag, but the mean square change, 2(1 − ρ), can.
     let change = (samples.column(2) - samples.column(0)).norm_squared() / DRAWS as f64;
-    // Its relative error is √(2/draws), and a tenth more since the lag spans 3 or 4 steps.
+    // Its relative error is √(2/draws), and a tenth more since the lag spans one step or none.
     assert!((change / (2.0 * (1.0 - (-0.1f64).exp())) - 1.0).abs() < 1.1 * SAMPLING_ERROR);
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use coopsim_engine::{Instant, Streams};
 use coopsim_radio::Outcome::{Collided, Decoded, Weak};
 use coopsim_radio::{
-    Checkpoint, Decibels, ErrorModel, MegabitsPerSecond, Notice, Phy, Preset, Receiver, SinrModel,
+    Checkpoint, Decibels, ErrorModel, MegabitsPerSecond, Phy, Preset, Receiver, SinrModel,
     SinrReceiver, Transmission,
 };
 
@@ -237,8 +237,8 @@ fn a_frame_that_began_during_a_lock_is_missed_and_one_that_touches_it_is_not() {
 fn a_frame_counts_as_a_possible_answer_only_from_its_decoded_header() {
     let (mut receiver, frame) = (receiver(&model(Needs(3.0, 10.0))), frame(0, 0, 300));
     let signal = &mut signal(20.0);
-    assert_eq!(receiver.signal_starts(&frame, signal), Notice::Frame);
-    assert!(!receiver.checkpoint(&frame, signal, Checkpoint::Detection, at(4)));
+    assert!(receiver.signal_starts(&frame, signal).is_sensed);
+    assert!(receiver.checkpoint(&frame, signal, Checkpoint::Detection, at(4)));
     assert_eq!(receiver.receiving_until(), Instant::ZERO);
     assert!(receiver.checkpoint(&frame, signal, Checkpoint::Header, at(20)));
     assert_eq!(receiver.receiving_until(), at(300));

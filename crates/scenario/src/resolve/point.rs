@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use coopsim_engine::QueueKind;
-use coopsim_network::{Description, Family, Metric, Protocol, Route, Rules, is_plain_name};
+use coopsim_network::{Description, Family, Metric, Protocol, Role, Route, Rules, is_plain_name};
 use coopsim_radio::{MOST_NODES_DRAWN_TOGETHER, Milliwatts, PowerDraw, Topology};
 use serde_json::{Map, Value};
 
@@ -73,6 +73,15 @@ pub(crate) fn point(
         && !has_named_nodes;
     let advice = "these nodes receive by a threshold; `\"reception\": { \"model\": \"sinr\" }` with an \
                   802.11 `phy.preset` is closer to real radios, and naming either model ends this advice";
+    let is_built_in = matches!(builder.maker, Maker::WithoutOptions(_));
+    let has_stations = network.nodes.iter().any(|node| node.role == Role::Station);
+    if has_stations && kind.family == Family::Relayed && !is_built_in {
+        warnings.push(
+            "nodes that may have to both send and help get `Role::Station`, so a protocol that only \
+             replaces `Role::Relay` does not run there"
+                .into(),
+        );
+    }
     Ok(Point {
         parameters: Map::new(),
         method: run::method(&mut settings.theory, &network, builder.method_check)?,
@@ -81,7 +90,7 @@ pub(crate) fn point(
         protocol,
         protocol_name,
         protocol_options,
-        is_built_in: matches!(builder.maker, Maker::WithoutOptions(_)),
+        is_built_in,
         seed: settings.run.seed.or(1),
         layout,
         precision,
