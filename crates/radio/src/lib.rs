@@ -19,12 +19,12 @@ mod signal;
 mod topology;
 mod units;
 
-pub use channel::{Channel, Epoch, KnownLinks, MOST_NODES_DRAWN_TOGETHER, Shadowing};
+pub use channel::{Channel, Epoch, MOST_NODES_DRAWN_TOGETHER, Shadowing};
 pub use energy::{EnergyLedger, PowerDraw, StateTimes};
 pub use error_rate::{Coded, ErrorModel, Uncoded};
 pub use fading::{Coherence, Fading, Modulation};
 pub use groups::Groups;
-pub use links::Links;
+pub use links::{KnownLinks, Links};
 pub use node_id::NodeId;
 pub use path_loss::{LogDistance, PathLoss, Position};
 pub use phy::{Phy, Preset};

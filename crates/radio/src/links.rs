@@ -1,8 +1,13 @@
 //! The mean SNR of every link at one time.
 
+use std::rc::Rc;
+
 use crate::node_id::NodeId;
 use crate::topology::{Link, Topology};
 use crate::units::Decibels;
+
+/// Gives the mean SNR from one node to another.
+pub type KnownLinks = Rc<dyn Fn(NodeId, NodeId) -> Decibels>;
 
 /// The mean SNR of every link at one time. Fading varies around it.
 ///
@@ -10,7 +15,7 @@ use crate::units::Decibels;
 /// a row per lower node, and links past its end are perfect.
 #[derive(Clone, Debug)]
 pub struct Links {
-    nodes: usize,
+    pub(crate) nodes: usize,
     pub(crate) table: Vec<Decibels>,
     /// Each node's transmit power over the first node's; empty if all are alike.
     boosts: Vec<Decibels>,

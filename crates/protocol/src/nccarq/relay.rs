@@ -68,7 +68,8 @@ impl Relay {
         match frame.kind {
             FrameKind::Rfc if frame.followed => {}
             FrameKind::Rfc | FrameKind::Piggyback => {
-                if self.can_answer(context, frame, snr) && is_free(context) {
+                let helps = self.can_answer(context, frame, snr) && is_free(context);
+                if helps {
                     self.answer(context, frame);
                 }
             }

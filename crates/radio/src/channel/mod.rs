@@ -4,6 +4,9 @@ mod by_sender;
 mod chains;
 mod exchange;
 mod field;
+mod listing;
+mod on_demand;
+mod shadowing;
 mod spatial;
 mod sums;
 mod timed;
@@ -11,60 +14,33 @@ mod waves;
 
 use std::rc::Rc;
 
-use coopsim_engine::{Duration, Instant, Streams};
+use coopsim_engine::{Instant, Streams};
 
-use crate::links::Links;
+pub use on_demand::MOST_NODES_DRAWN_TOGETHER;
+pub use shadowing::Shadowing;
+
+use crate::links::{KnownLinks, Links};
 use crate::node_id::NodeId;
 use crate::signal::Signal;
-use crate::topology::{Placement, Topology};
+use crate::topology::Topology;
 use crate::units::Decibels;
-use by_sender::BySender;
 use exchange::PerExchange;
 use field::Field;
+use listing::Listing;
+use on_demand::OnDemand;
 use timed::Timed;
-use waves::{Moment, Waves};
 
-/// When shadowing changes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Shadowing {
-    /// Each exchange draws its own, for all its frames.
-    Exchange {
-        /// Between successive exchanges of the same two nodes.
-        correlation: f64,
-    },
-    /// Never: it is drawn once per deployment.
-    Fixed,
-    /// All the time.
-    Timed {
-        /// Values this far apart correlate by 1/e.
-        coherence_time: Duration,
-    },
-}
-
-/// Up to so many placed nodes, all links are drawn together and exactly.
-pub const MOST_NODES_DRAWN_TOGETHER: usize = 300;
-/// From so many on, an exchange draws only the links of those who send in it.
-const FEWEST_NODES_DRAWN_BY_SENDER: usize = 16;
-
-/// Gives the mean SNR from one node to another.
-pub type KnownLinks = Rc<dyn Fn(NodeId, NodeId) -> Decibels>;
-
+/// All but the last keep a table of every link.
 enum Process {
-    /// These three keep a table of all links.
     Constant(Rc<Links>),
     PerExchange(PerExchange),
     Timed(Timed),
-    /// These work out one sender's links at a time.
-    BySender(BySender),
-    /// With the coherence time, if it drifts.
-    Waves(Rc<Waves>, Option<Duration>),
-    Unshadowed(Rc<Placement>),
+    OnDemand(OnDemand),
 }
 
-/// The links of a network as time goes by. A frame keeps the [`Links`] that it starts with.
+/// The links of a network as time goes by.
 pub struct Channel {
     process: Process,
-    nodes: usize,
     /// A table that has no links yet.
     blank: Links,
     /// The links that a script fixes, and how often it has changed them.
@@ -85,7 +61,6 @@ impl Channel {
     pub fn new(topology: &Topology, shadowing: Shadowing, rows: usize, streams: Streams) -> Self {
         Self {
             process: Self::process(topology, shadowing, rows, streams),
-            nodes: topology.nodes(),
             blank: Links::blank(topology),
             scripted: Vec::new(),
             scripts: 0,
@@ -98,36 +73,12 @@ impl Channel {
         rows: usize,
         streams: Streams,
     ) -> Process {
-        let nodes = topology.nodes();
-        match (topology, shadowing) {
-            (Topology::Placed(placement), _)
-                if rows > MOST_NODES_DRAWN_TOGETHER && !topology.has_shadowing() =>
-            {
-                Process::Unshadowed(Rc::new(placement.clone()))
-            }
-            (Topology::Placed(placement), Shadowing::Fixed) if rows > MOST_NODES_DRAWN_TOGETHER => {
-                Process::Waves(Rc::new(Waves::new(placement, streams)), None)
-            }
-            (Topology::Placed(placement), Shadowing::Timed { coherence_time })
-                if rows > MOST_NODES_DRAWN_TOGETHER =>
-            {
-                Process::Waves(
-                    Rc::new(Waves::new(placement, streams)),
-                    Some(coherence_time),
-                )
-            }
-            (Topology::Placed(placement), Shadowing::Exchange { correlation: 0.0 })
-                if rows == nodes
-                    && nodes >= FEWEST_NODES_DRAWN_BY_SENDER
-                    && topology.has_shadowing() =>
-            {
-                Process::BySender(BySender::new(placement, streams))
-            }
-            _ => Self::table(topology, shadowing, rows, streams),
+        if let Topology::Placed(placement) = topology
+            && rows == topology.nodes()
+            && let Some(on_demand) = OnDemand::new(placement, shadowing, streams)
+        {
+            return Process::OnDemand(on_demand);
         }
-    }
-
-    fn table(topology: &Topology, shadowing: Shadowing, rows: usize, streams: Streams) -> Process {
         let Some(mut field) = Field::new(topology, rows) else {
             return Process::Constant(Rc::new(Links::mean_of_rows(topology, rows)));
         };
@@ -160,12 +111,10 @@ impl Channel {
     #[inline]
     pub fn epoch(&self, now: Instant) -> Option<Epoch> {
         let step = match &self.process {
-            Process::Constant(_) | Process::Waves(_, None) | Process::Unshadowed(_) => 0,
-            Process::PerExchange(_) | Process::BySender(_) => return None,
-            Process::Waves(_, Some(coherence_time)) => {
-                now.elapsed().whole(timed::step_of(*coherence_time))
-            }
+            Process::Constant(_) => 0,
+            Process::PerExchange(_) => return None,
             Process::Timed(timed) => timed.step_at(now),
+            Process::OnDemand(on_demand) => on_demand.step_at(now)?,
         };
         let scripts = self.scripts;
         Some(Epoch { scripts, step })
@@ -183,14 +132,15 @@ impl Channel {
     ) {
         let list = Listing {
             from,
-            nodes: self.nodes,
+            nodes: self.blank.nodes,
             reach,
             signals,
         };
-        if self.scripted.is_empty() && self.goes_by_sender() {
-            self.list_by_sender(initiator, now, list);
-        } else {
-            list.fill(self.links(initiator, now).snrs_of(from));
+        match &mut self.process {
+            Process::OnDemand(on_demand) if self.scripted.is_empty() => {
+                on_demand.list(initiator, now, list)
+            }
+            _ => list.fill(self.links(initiator, now).snrs_of(from)),
         }
     }
 
@@ -199,7 +149,9 @@ impl Channel {
     pub fn begin_exchange(&mut self, initiator: NodeId, peer: NodeId, now: Instant) {
         match &mut self.process {
             Process::PerExchange(exchanges) => exchanges.begin(initiator, peer, now),
-            Process::BySender(exchanges) => exchanges.begin(initiator, peer, now),
+            Process::OnDemand(OnDemand::PerExchange(exchanges)) => {
+                exchanges.begin(initiator, peer, now)
+            }
             _ => {}
         }
     }
@@ -215,7 +167,9 @@ impl Channel {
                 exchanges.links(initiator).expect("it has just begun one")
             }),
             Process::Timed(timed) => timed.links(now),
-            _ => self.gather_links(initiator, now),
+            Process::OnDemand(on_demand) => {
+                Rc::new(on_demand.tabulate(initiator, now, self.blank.clone()))
+            }
         };
         for &(a, b, snr) in &self.scripted {
             Rc::make_mut(&mut links).set(a, b, snr);
@@ -225,98 +179,13 @@ impl Channel {
 
     /// The links, if they never change.
     pub fn constant_links(&self) -> Option<KnownLinks> {
-        Some(match &self.process {
+        match &self.process {
             Process::Constant(links) => {
                 let links = links.clone();
-                Rc::new(move |from, to| links.snr(from, to))
+                Some(Rc::new(move |from, to| links.snr(from, to)))
             }
-            Process::Waves(waves, None) => {
-                let waves = waves.clone();
-                Rc::new(move |from, to| waves.snrs_of(from, &Moment::START)(to))
-            }
-            Process::Unshadowed(placement) => {
-                let placement = placement.clone();
-                Rc::new(move |from, to| placement.link(from.index(), to.index()).mean)
-            }
-            _ => return None,
-        })
-    }
-
-    fn goes_by_sender(&self) -> bool {
-        matches!(
-            self.process,
-            Process::BySender(_) | Process::Waves(..) | Process::Unshadowed(_)
-        )
-    }
-
-    fn list_by_sender(&mut self, initiator: NodeId, now: Instant, list: Listing<'_>) {
-        let from = list.from;
-        match &mut self.process {
-            Process::BySender(exchanges) => {
-                let snrs = exchanges.snrs_of(initiator, from, now);
-                list.fill(|to| snrs[to.index()]);
-            }
-            Process::Waves(waves, None) => list.fill(waves.snrs_of(from, &Moment::START)),
-            Process::Waves(waves, Some(coherence_time)) => {
-                let step = timed::step_of(*coherence_time);
-                let moment = waves.moment(step * now.elapsed().whole(step), *coherence_time);
-                list.fill(waves.snrs_of(from, &moment));
-            }
-            Process::Unshadowed(placement) => {
-                list.fill(|to| placement.link(from.index(), to.index()).mean)
-            }
-            _ => unreachable!("the others keep a table"),
-        }
-    }
-
-    #[cold]
-    fn gather_links(&mut self, initiator: NodeId, now: Instant) -> Rc<Links> {
-        let (mut links, mut row, nodes) = (self.blank.clone(), Vec::new(), self.nodes);
-        for from in (0..nodes as u32).map(NodeId) {
-            let (reach, signals) = (None, &mut row);
-            self.list_by_sender(
-                initiator,
-                now,
-                Listing {
-                    from,
-                    nodes,
-                    reach,
-                    signals,
-                },
-            );
-            for signal in &row[from.index()..] {
-                links.set(from, signal.node, signal.snr);
-            }
-        }
-        Rc::new(links)
-    }
-}
-
-/// Where the signals of one sender go.
-struct Listing<'a> {
-    from: NodeId,
-    nodes: usize,
-    reach: Option<&'a [NodeId]>,
-    signals: &'a mut Vec<Signal>,
-}
-
-impl Listing<'_> {
-    #[inline]
-    fn fill(self, snr_at: impl Fn(NodeId) -> Decibels) {
-        let (from, signal) = (self.from, |node| Signal::new(node, snr_at(node)));
-        self.signals.clear();
-        match self.reach {
-            Some(reach) => {
-                self.signals.reserve_exact(reach.len());
-                self.signals
-                    .extend(reach.iter().copied().filter(|&to| to != from).map(signal));
-            }
-            None => {
-                self.signals.reserve_exact(self.nodes);
-                self.signals.extend((0..from.0).map(NodeId).map(signal));
-                self.signals
-                    .extend((from.0 + 1..self.nodes as u32).map(NodeId).map(signal));
-            }
+            Process::OnDemand(on_demand) => on_demand.constant_links(),
+            Process::PerExchange(_) | Process::Timed(_) => None,
         }
     }
 }

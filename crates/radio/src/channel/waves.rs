@@ -1,7 +1,7 @@
 //! The shadowing of a large network, link by link on demand.
 //!
-//! The field is a sum of random waves over the positions of a link's two ends and over time
-//! (Rahimi and Recht, "Random Features for Large-Scale Kernel Machines"). Over many draws it has
+//! The field is a sum of random waves over the positions of a link's two ends and over time,
+//! which are known as random Fourier features. Over many draws it has
 //! exactly the covariance of `spatial.rs`; within one draw that is off by about 1/√128. A further
 //! node moves no other link.
 
