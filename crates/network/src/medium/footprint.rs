@@ -83,8 +83,11 @@ impl Footprints {
         reach: Option<&[NodeId]>,
     ) -> &mut Footprint {
         let (from, now) = (frame.signal.from, frame.signal.start);
-        let (footprint, epoch) = (&mut self.by_sender[from.index()], channel.epoch(now));
-        if epoch.is_none() || epoch != footprint.epoch {
+        let (footprint, epoch) = (
+            &mut self.by_sender[from.index()],
+            Some(channel.epoch(frame.initiator, now)),
+        );
+        if epoch != footprint.epoch {
             footprint.epoch = epoch;
             self.work_out(frame, channel, reach);
         }

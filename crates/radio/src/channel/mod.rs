@@ -46,6 +46,9 @@ pub struct Channel {
     /// The links that a script fixes, and how often it has changed them.
     scripted: Vec<(NodeId, NodeId, Decibels)>,
     scripts: u64,
+    /// Numbers that tell exchanges apart: each node's last, and the next.
+    last_exchanges: Vec<u64>,
+    next_exchange: u64,
 }
 
 /// Tells whether links have changed: two that are equal stand for the same links.
@@ -64,6 +67,8 @@ impl Channel {
             blank: Links::blank(topology),
             scripted: Vec::new(),
             scripts: 0,
+            last_exchanges: (0..topology.nodes() as u64).collect(),
+            next_exchange: topology.nodes() as u64,
         }
     }
 
@@ -107,17 +112,18 @@ impl Channel {
         self.scripts += 1;
     }
 
-    /// The epoch of the links at `now`; `None` if each exchange has its own.
+    /// The epoch of the links at `now`, in the last exchange that `initiator` began.
     #[inline]
-    pub fn epoch(&self, now: Instant) -> Option<Epoch> {
+    pub fn epoch(&self, initiator: NodeId, now: Instant) -> Epoch {
         let step = match &self.process {
-            Process::Constant(_) => 0,
-            Process::PerExchange(_) => return None,
-            Process::Timed(timed) => timed.step_at(now),
-            Process::OnDemand(on_demand) => on_demand.step_at(now)?,
+            Process::Constant(_) => Some(0),
+            Process::PerExchange(_) => None,
+            Process::Timed(timed) => Some(timed.step_at(now)),
+            Process::OnDemand(on_demand) => on_demand.step_at(now),
         };
+        let step = step.unwrap_or_else(|| self.last_exchanges[initiator.index()]);
         let scripts = self.scripts;
-        Some(Epoch { scripts, step })
+        Epoch { scripts, step }
     }
 
     /// Lists the signals of a frame that `from` starts `now`, in the last exchange that `initiator`
@@ -152,8 +158,10 @@ impl Channel {
             Process::OnDemand(OnDemand::PerExchange(exchanges)) => {
                 exchanges.begin(initiator, peer, now)
             }
-            _ => {}
+            _ => return,
         }
+        self.last_exchanges[initiator.index()] = self.next_exchange;
+        self.next_exchange += 1;
     }
 
     /// All links for a frame that starts `now`, in the last exchange that `initiator` began. In a
