@@ -33,6 +33,7 @@ mod results_file;
 mod scenario;
 mod study;
 mod tracer;
+mod watch;
 mod workers;
 
 pub use cli::command_line;

@@ -1,7 +1,5 @@
 //! One replication of one point, from its warm-up to its tally.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use coopsim_analytics::{Collector, Tally};
 use coopsim_network::{Detail, Family, Instant, Network, NetworkError, Protocol, Round, Seeds};
 use coopsim_protocol::Builtin;
@@ -10,6 +8,7 @@ use coopsim_scenario::Point;
 
 use crate::error::Error;
 use crate::paper_rounds::PaperRounds;
+use crate::watch::Watch;
 
 /// The network of `replication`, at time zero.
 pub fn network(point: &Point, replication: u64, detail: Detail) -> Network {
@@ -68,12 +67,12 @@ impl Rounds {
     }
 }
 
-/// Simulates `replication` of the point at `index`, unless it is `abandoned` meanwhile.
+/// Simulates `replication` of the point at `index`, unless `watch` calls it off meanwhile.
 pub(crate) fn simulate(
     index: usize,
     point: &Point,
     replication: u64,
-    abandoned: &AtomicBool,
+    watch: &mut Watch<'_>,
 ) -> Result<Option<Tally>, Error> {
     let _point = tracing::debug_span!("point", index).entered();
     let _replication = tracing::debug_span!("replication", replication).entered();
@@ -85,14 +84,24 @@ pub(crate) fn simulate(
         Detail::Metrics
     };
     let (mut rounds, mut start) = (Rounds::of(point, replication, detail), Instant::ZERO);
-    for _ in 0..point.layout.warmup_rounds {
+    let (layout, length) = (point.layout, point.layout.length_of(replication));
+    // The warm-up counts by what it takes in the unit of `length`: rounds, or simulated time.
+    let mut warmup = 0.0;
+    for count in 1..=layout.warmup_rounds {
         start = rounds.next().map_err(|error| failure(point, error))?.end;
+        warmup = layout.progress(count, start.elapsed()) as f64;
+        let expected = || warmup * layout.warmup_rounds as f64 / count as f64;
+        if !watch.goes_on(count, || warmup / (expected() + length as f64)) {
+            return Ok(None);
+        }
     }
     let backlog = rounds.undelivered_packets();
-    let mut collector = Collector::new(&point.network, point.layout, start, backlog);
-    let length = point.layout.length_of(replication);
+    let mut collector = Collector::new(&point.network, layout, start, backlog);
+    let mut count = 0;
     while collector.progress() < length {
-        if abandoned.load(Ordering::Relaxed) {
+        count += 1;
+        let done = || (warmup + collector.progress() as f64) / (warmup + length as f64);
+        if !watch.goes_on(count, done) {
             return Ok(None);
         }
         let round = rounds.next().map_err(|error| failure(point, error))?;

@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::ops::ControlFlow;
+use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
 
 use coopsim_analytics::{Analysis, PointResult, Results, Sample, Summary, Tally, compare};
@@ -12,6 +13,7 @@ use coopsim_scenario::{Point, Precision};
 
 use crate::error::Error;
 use crate::scenario::Scenario;
+use crate::watch::Watch;
 use crate::{deployment, paired, replication, workers};
 
 /// Fewer may agree by chance, and so look precise.
@@ -46,15 +48,15 @@ pub(crate) struct Piece<'a> {
 
 /// Where the tallies of a study come from.
 pub(crate) trait Source: Sync {
-    /// `None` if the piece is not to be had, or was `abandoned`.
-    fn tally(&self, piece: Piece<'_>, abandoned: &AtomicBool) -> Result<Option<Tally>, Error>;
+    /// `None` if the piece is not to be had, or `watch` called it off.
+    fn tally(&self, piece: Piece<'_>, watch: &mut Watch<'_>) -> Result<Option<Tally>, Error>;
 }
 
 struct Simulator;
 
 impl Source for Simulator {
-    fn tally(&self, piece: Piece<'_>, abandoned: &AtomicBool) -> Result<Option<Tally>, Error> {
-        replication::simulate(piece.index, piece.point, piece.replication, abandoned)
+    fn tally(&self, piece: Piece<'_>, watch: &mut Watch<'_>) -> Result<Option<Tally>, Error> {
+        replication::simulate(piece.index, piece.point, piece.replication, watch)
     }
 }
 
@@ -117,15 +119,20 @@ impl<'a> Study<'a> {
 
     /// Merges a point's replications in order, up to the first after which it is precise enough.
     pub(crate) fn total(&self, index: usize, point: &Point) -> Result<Option<Tally>, Error> {
-        let (mut total, mut share_left) = (Tally::default(), 1.0);
+        let (mut total, share_left) = (Tally::default(), Mutex::new(1.0));
+        let advance = |share: f64| {
+            *share_left.lock().expect("no worker has panicked") -= share;
+            self.advance(share);
+        };
         let fetch = |replication, abandoned: &AtomicBool| {
-            self.source.tally(
+            self.fetch(
                 Piece {
                     index,
                     point,
                     replication,
                 },
                 abandoned,
+                &advance,
             )
         };
         let stop = workers::in_order(point.layout.replications(), fetch, |replication, tally| {
@@ -134,8 +141,6 @@ impl<'a> Study<'a> {
             };
             tracing::debug!(point = index, replication, "replication finished");
             total.merge(&tally);
-            share_left -= point.layout.share(replication);
-            self.advance(point.layout.share(replication));
             match &point.precision {
                 Some(precision)
                     if replication + 1 >= point.layout.deployments.min(FEWEST_DEPLOYMENTS)
@@ -146,8 +151,22 @@ impl<'a> Study<'a> {
                 _ => ControlFlow::Continue(()),
             }
         });
-        self.advance(share_left);
+        self.advance(share_left.into_inner().expect("no worker has panicked"));
         Ok(stop.unwrap_or(Ok(true))?.then_some(total))
+    }
+
+    /// The tally of `piece`. `advance` is told of each share of its point that gets done meanwhile.
+    pub(crate) fn fetch(
+        &self,
+        piece: Piece<'_>,
+        abandoned: &AtomicBool,
+        advance: &dyn Fn(f64),
+    ) -> Result<Option<Tally>, Error> {
+        let progress = |share| advance(share * piece.point.layout.share(piece.replication));
+        let mut watch = Watch::new(abandoned, &progress);
+        let tally = self.source.tally(piece, &mut watch)?;
+        watch.finish();
+        Ok(tally)
     }
 
     pub(crate) fn advance(&self, share_of_a_point: f64) {
@@ -228,4 +247,48 @@ pub(crate) fn point_result(
     result.theory = theories;
     result.warnings.extend(warnings);
     result
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn scenario(text: &str) -> Scenario {
+        Scenario::from_json(text).unwrap()
+    }
+
+    #[test]
+    fn an_endless_warm_up_reports_progress_and_can_be_called_off() {
+        let scenario =
+            scenario(r#"{ "protocol": "dcf", "run": { "warmup_rounds": 1e9, "rounds": 1 } }"#);
+        let (point, abandoned) = (scenario.point(0), AtomicBool::new(false));
+        let first = std::cell::OnceCell::new();
+        let advance = |share| {
+            first.get_or_init(|| share);
+            abandoned.store(true, std::sync::atomic::Ordering::Relaxed);
+        };
+        let piece = Piece {
+            index: 0,
+            point: &point,
+            replication: 0,
+        };
+        let tally = Study::new(&scenario).fetch(piece, &abandoned, &advance);
+        assert!(tally.unwrap().is_none());
+        assert!(first.get().is_some_and(|&share| 0.0 < share && share < 1.0));
+    }
+
+    #[test]
+    fn progress_adds_up_to_one_also_if_a_point_stops_early() {
+        let scenario =
+            scenario(r#"{ "run": { "rounds": 3e5 }, "sweep": { "run.precision": [0.1, 1e-4] } }"#);
+        let done = Mutex::new(0.0);
+        let study = Study {
+            progress: &|share| *done.lock().unwrap() += share,
+            with_theory: false,
+            ..Study::new(&scenario)
+        };
+        let points = study.results().unwrap().points;
+        assert_eq!(points[0].run.as_ref().unwrap().replications, 1);
+        assert!((*done.lock().unwrap() - 1.0_f64).abs() < 1e-9);
+    }
 }

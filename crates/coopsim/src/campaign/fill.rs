@@ -12,17 +12,18 @@ use crate::error::{Error, shown};
 use crate::protocols::Protocols;
 use crate::results_file::read_results;
 use crate::study::{Piece, Source, Study};
+use crate::watch::Watch;
 use crate::{replication, workers};
 
 /// A folder that this process holds, and fills with the pieces that it lacks.
 struct Filling(Folder);
 
 impl Source for Filling {
-    fn tally(&self, piece: Piece<'_>, abandoned: &AtomicBool) -> Result<Option<Tally>, Error> {
+    fn tally(&self, piece: Piece<'_>, watch: &mut Watch<'_>) -> Result<Option<Tally>, Error> {
         if let Some(stored) = self.0.load(piece)? {
             return Ok(Some(stored));
         }
-        let tally = replication::simulate(piece.index, piece.point, piece.replication, abandoned)?;
+        let tally = replication::simulate(piece.index, piece.point, piece.replication, watch)?;
         tally
             .as_ref()
             .map(|tally| self.0.store(piece, tally))
@@ -113,16 +114,16 @@ fn run_shard(study: &Study<'_>, shard: Shard) -> Result<(), Error> {
         let owned = (point.layout.replications() - first).div_ceil(shard.count);
         let fill = |turn: usize| {
             let replication = first + turn as u64 * shard.count;
-            study.source.tally(
-                Piece {
-                    index,
-                    point: &point,
-                    replication,
-                },
-                &AtomicBool::new(false),
-            )?;
-            study.advance(point.layout.share(replication));
-            Ok(())
+            let piece = Piece {
+                index,
+                point: &point,
+                replication,
+            };
+            study
+                .fetch(piece, &AtomicBool::new(false), &|share| {
+                    study.advance(share)
+                })
+                .map(drop)
         };
         workers::collect(owned as usize, fill).map(drop)
     })

@@ -3,7 +3,6 @@
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
 
 use coopsim_analytics::{Results, Tally};
 use coopsim_report::words::counted;
@@ -18,6 +17,7 @@ use crate::files::{self, Durability, UNFINISHED};
 use crate::protocols::Protocols;
 use crate::scenario::Scenario;
 use crate::study::{Piece, Source};
+use crate::watch::Watch;
 
 const LOCK: &str = "lock";
 const PIECES: &str = "pieces";
@@ -213,7 +213,7 @@ impl Folder {
 }
 
 impl Source for Folder {
-    fn tally(&self, piece: Piece<'_>, _: &AtomicBool) -> Result<Option<Tally>, Error> {
+    fn tally(&self, piece: Piece<'_>, _: &mut Watch<'_>) -> Result<Option<Tally>, Error> {
         self.load(piece)
     }
 }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
 
 use coopsim_analytics::{Results, Tally};
 use coopsim_report::words::counted;
@@ -15,6 +14,7 @@ use crate::error::{Error, shown};
 use crate::protocols::Protocols;
 use crate::scenario::Scenario;
 use crate::study::{Piece, Source, Study};
+use crate::watch::Watch;
 
 /// A longer list of shards is cut short.
 const MOST_NAMED: usize = 20;
@@ -30,7 +30,7 @@ impl Shards {
 
 /// A missing piece is an error.
 impl Source for Shards {
-    fn tally(&self, piece: Piece<'_>, _: &AtomicBool) -> Result<Option<Tally>, Error> {
+    fn tally(&self, piece: Piece<'_>, _: &mut Watch<'_>) -> Result<Option<Tally>, Error> {
         let folder = self.owner(piece);
         let unfinished = || {
             Error::Input(format!(

@@ -20,34 +20,79 @@ pub(super) fn showing<T>(work: impl FnOnce(&(dyn Fn(f64) + Sync)) -> T) -> T {
     let bar = ProgressBar::with_draw_target(Some(STEPS as u64), ProgressDrawTarget::hidden());
     bar.set_style(style.expect("the template is valid"));
     let (start, is_terminal) = (Instant::now(), io::stderr().is_terminal());
-    let state = Mutex::new((
-        0.0_f64,
-        if is_terminal {
-            BAR_AFTER
-        } else {
-            FIRST_LINE_AFTER
-        },
-    ));
+    let state = Mutex::new((0.0_f64, Log::default()));
     let outcome = work(&|share| {
-        let (done, due) = &mut *state.lock().expect("no worker has panicked");
+        let (done, log) = &mut *state.lock().expect("no worker has panicked");
         *done = (*done + share).min(1.0);
-        bar.set_position((*done * STEPS) as u64);
         let elapsed = start.elapsed();
-        if elapsed < *due {
-            return;
+        if !is_terminal {
+            return log.line(elapsed, *done).iter().for_each(|line| tell(line));
         }
-        if is_terminal {
+        if elapsed >= BAR_AFTER && bar.is_hidden() {
             bar.set_draw_target(ProgressDrawTarget::stderr());
-            *due = Duration::MAX;
-        } else {
-            tell(&format!(
-                "{:.0}% done after {}",
-                100.0 * *done,
-                HumanDuration(elapsed)
-            ));
-            *due = elapsed.mul_f64(1.5);
         }
+        bar.set_position((*done * STEPS) as u64);
     });
     bar.finish_and_clear();
     outcome
+}
+
+/// Progress as lines of text.
+#[derive(Default)]
+struct Log {
+    last_line: Duration,
+    /// The time and the share done from which the pace is measured. Setting up and reading stored
+    /// pieces come first, and say nothing of the rest.
+    mark: (Duration, f64),
+}
+
+impl Log {
+    /// The line that is due, if the share `done` has taken the time `elapsed`.
+    fn line(&mut self, elapsed: Duration, done: f64) -> Option<String> {
+        if elapsed < FIRST_LINE_AFTER.max(self.last_line.mul_f64(1.5)) {
+            if elapsed < FIRST_LINE_AFTER / 2 {
+                self.mark = (elapsed, done);
+            }
+            return None;
+        }
+        let (since, before) = std::mem::replace(&mut self.mark, (elapsed, done));
+        self.last_line = elapsed;
+        let left_s = (elapsed - since).as_secs_f64() * (1.0 - done) / (done - before);
+        let left = match Duration::try_from_secs_f64(left_s) {
+            Ok(left) if left_s >= 1.0 => format!(", about {} left", HumanDuration(left)),
+            _ => String::new(),
+        };
+        Some(format!(
+            "{:.0}% done after {}{left}",
+            100.0 * done,
+            HumanDuration(elapsed)
+        ))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_time_left_follows_the_pace_after_a_resumed_start() {
+        let mut log = Log::default();
+        let reports = [
+            (1, 0.5),
+            (4, 0.53),
+            (5, 0.54),
+            (7, 0.55),
+            (10, 0.56),
+            (20, 0.56),
+        ];
+        let lines = reports.map(|(seconds, done)| log.line(Duration::from_secs(seconds), done));
+        assert_eq!(
+            lines.into_iter().flatten().collect::<Vec<_>>(),
+            [
+                "54% done after 5 seconds, about 46 seconds left",
+                "56% done after 10 seconds, about 2 minutes left",
+                "56% done after 20 seconds",
+            ]
+        );
+    }
 }
