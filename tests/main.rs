@@ -19,6 +19,7 @@ mod interference;
 mod invariants;
 mod known_links;
 mod layers;
+mod limits;
 mod locality;
 mod losses;
 mod networks;

@@ -77,7 +77,7 @@ fn each_limit_is_stated_when_it_is_passed() {
     assert_eq!(resolved(&relays(limits::RELAYS))["relays"], 20_000);
     let too_much = [
         (relays(limits::RELAYS + 1), "20000"),
-        (" ".repeat(limits::FILE_BYTES as usize) + "{}", "4 MiB"),
+        (" ".repeat(limits::FILE_BYTES as usize) + "{}", "8 MiB"),
         ("[".repeat(1_000_000), "16"),
         (
             json!({ "sweep": { "run.seed": { "from": 0, "to": 1e15 } } }).to_string(),

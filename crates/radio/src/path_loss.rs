@@ -27,7 +27,9 @@ impl Position {
     }
 
     #[inline]
-    pub(crate) fn squared_distance(self, other: Self) -> f64 {
+    /// The square of the distance to `other`, in m².
+    #[doc(hidden)]
+    pub fn squared_distance(self, other: Self) -> f64 {
         let [x, y, z] = [
             self.x.0 - other.x.0,
             self.y.0 - other.y.0,

@@ -1,6 +1,5 @@
 //! JSON with comments, read into a value that remembers where each part was written.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use jsonc_parser::ast;
@@ -32,7 +31,21 @@ const DIALECT: ParseOptions = ParseOptions {
 pub(crate) struct Spans {
     key: Range<usize>,
     value: Range<usize>,
-    parts: BTreeMap<String, Spans>,
+    /// With their keys; the items of a list have none. A map would take ten times the memory.
+    parts: Vec<(Option<String>, Spans)>,
+}
+
+impl Spans {
+    fn part(&self, segment: &str) -> Option<&Self> {
+        let part = match self.parts.first()? {
+            (None, _) => self.parts.get(segment.parse::<usize>().ok()?),
+            _ => self
+                .parts
+                .iter()
+                .find(|part| part.0.as_deref() == Some(segment)),
+        };
+        Some(&part?.1)
+    }
 }
 
 pub(crate) type Malformed = Box<(Problem, Range<usize>)>;
@@ -48,11 +61,7 @@ impl Document<'_> {
     /// The place of `path` or, if that is not written, of the nearest key above it.
     pub(crate) fn place(&self, path: &KeyPath, in_key: bool) -> Place<'_> {
         let (mut spans, mut depth) = (&self.spans, 0);
-        while let Some(part) = path
-            .segments()
-            .get(depth)
-            .and_then(|key| spans.parts.get(key))
-        {
+        while let Some(part) = path.segments().get(depth).and_then(|key| spans.part(key)) {
             (spans, depth) = (part, depth + 1);
         }
         let is_exact = depth == path.segments().len();
@@ -96,7 +105,7 @@ pub(crate) fn parse(text: &str) -> Result<(Value, Spans), Malformed> {
             0..0,
         )));
     };
-    convert(&root, &KeyPath::default(), None)
+    convert(root, &mut KeyPath::default(), None)
 }
 
 /// A number as JSON, without a fraction if it is whole, so that `5.0` and `1e6` serve as counts.
@@ -118,8 +127,8 @@ fn span_of(node: &impl Ranged) -> Range<usize> {
 }
 
 fn convert(
-    node: &ast::Value<'_>,
-    path: &KeyPath,
+    node: ast::Value<'_>,
+    path: &mut KeyPath,
     key: Option<Range<usize>>,
 ) -> Result<(Value, Spans), Malformed> {
     let first_character = node.start()..node.start() + 1;
@@ -129,7 +138,7 @@ fn convert(
             first_character,
         )));
     }
-    let mut parts = BTreeMap::new();
+    let (span, mut parts) = (span_of(&node), Vec::new());
     let value = match node {
         ast::Value::NullKeyword(_) => Value::Null,
         ast::Value::BooleanLit(literal) => literal.value.into(),
@@ -141,32 +150,38 @@ fn convert(
                 _ => {
                     return Err(Box::new((
                         Problem::at(path.clone(), "is too large a number"),
-                        span_of(node),
+                        span,
                     )));
                 }
             }
         }
         ast::Value::Array(list) => {
-            let mut items = Vec::new();
-            for (index, item) in list.elements.iter().enumerate() {
-                let (value, spans) = convert(item, &path.child(index), None)?;
-                parts.insert(index.to_string(), spans);
+            let mut items = Vec::with_capacity(list.elements.len());
+            parts.reserve_exact(list.elements.len());
+            for (index, item) in list.elements.into_iter().enumerate() {
+                path.push(index.to_string());
+                let (value, spans) = convert(item, path, None)?;
+                path.pop();
+                parts.push((None, spans));
                 items.push(value);
             }
             Value::Array(items)
         }
         ast::Value::Object(object) => {
             let mut entries = Map::new();
-            for property in &object.properties {
+            parts.reserve_exact(object.properties.len());
+            for property in object.properties {
                 let (name, key) = (property.name.as_str(), span_of(&property.name));
                 // Only messages use this path, and a huge key must not be copied for each part.
-                let path = path.child(shortened(name));
+                path.push(shortened(name));
                 if entries.contains_key(name) {
-                    let problem = Problem::at(path, "is repeated").help("keep one of the two");
+                    let problem =
+                        Problem::at(path.clone(), "is repeated").help("keep one of the two");
                     return Err(Box::new((problem, key)));
                 }
-                let (value, spans) = convert(&property.value, &path, Some(key))?;
-                parts.insert(name.into(), spans);
+                let (value, spans) = convert(property.value, path, Some(key))?;
+                path.pop();
+                parts.push((Some(name.into()), spans));
                 entries.insert(name.into(), value);
             }
             Value::Object(entries)
@@ -176,7 +191,7 @@ fn convert(
         value,
         Spans {
             key: key.unwrap_or(first_character),
-            value: span_of(node),
+            value: span,
             parts,
         },
     ))

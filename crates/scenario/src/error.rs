@@ -8,6 +8,8 @@ use crate::key_path::KeyPath;
 
 /// Users' text is cut to this many characters when a message quotes it.
 const QUOTED_CHARACTERS: usize = 60;
+/// In bytes. Laying out an excerpt takes seconds if a program wrote megabytes on one line.
+const LONGEST_QUOTED_LINE: usize = 50_000;
 
 /// Why a scenario cannot be used. It displays as a report with file, line, key, reason and advice.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -89,6 +91,14 @@ impl Problem {
     pub(crate) fn report(&self, place: Place<'_>) -> ScenarioError {
         let mut group = Group::with_title(Level::ERROR.primary_title(printable(&self.message)));
         group = match place {
+            Place::Text { name, text, span }
+                if text.lines().any(|line| line.len() > LONGEST_QUOTED_LINE) =>
+            {
+                let before = &text[..span.start];
+                let on_its_line = before.rsplit('\n').next().unwrap_or_default();
+                let origin = Origin::path(printable(name)).line(before.matches('\n').count() + 1);
+                group.element(origin.char_column(on_its_line.chars().count() + 1))
+            }
             Place::Text { name, text, span } => {
                 let snippet = Snippet::source(text).path(printable(name));
                 group.element(snippet.annotation(AnnotationKind::Primary.span(span)))

@@ -27,6 +27,19 @@ impl KeyPath {
         Self([&self.0[..], &[segment.to_string()]].concat())
     }
 
+    pub(crate) fn push(&mut self, segment: String) {
+        self.0.push(segment);
+    }
+
+    pub(crate) fn pop(&mut self) {
+        self.0.pop();
+    }
+
+    /// The way on from `prefix`, if this path begins with it.
+    pub(crate) fn below(&self, prefix: &Self) -> Option<Self> {
+        Some(Self(self.0.strip_prefix(&prefix.0[..])?.to_vec()))
+    }
+
     pub(crate) fn parent(&self) -> Option<Self> {
         Some(Self(self.0.split_last()?.1.to_vec()))
     }
@@ -105,9 +118,9 @@ pub(crate) fn visit_leaves(value: &Value, visit: &mut impl FnMut(&KeyPath, &Valu
             return visit(path, value);
         };
         for (key, value) in entries {
-            path.0.push(key.clone());
+            path.push(key.clone());
             descend(value, path, visit);
-            path.0.pop();
+            path.pop();
         }
     }
     descend(value, &mut KeyPath::default(), visit);

@@ -18,6 +18,8 @@ pub const CORRELATED_NODES: usize = 200;
 pub const NODES: usize = 10_000;
 /// Flows of one network.
 pub const FLOWS: usize = 20_000;
+/// Nodes that the searches for one network's automatic routes pass, summed over their destinations.
+pub const SEARCHED_NODES: usize = 1_000_000;
 /// Points of a sweep.
 pub const SWEEP_POINTS: usize = 100_000;
 /// Nodes over all points of a sweep, for each has its own results.

@@ -1,5 +1,6 @@
 //! One point of a sweep, ready to run.
 
+use std::fmt;
 use std::sync::Arc;
 
 use coopsim_network::{Description, Layout, Metric, Protocol};
@@ -8,6 +9,7 @@ use serde_json::{Map, Value};
 use crate::settings::Method;
 
 /// A network, and how to study it.
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Point {
     /// The swept keys and their values here.
@@ -36,6 +38,14 @@ pub struct Point {
     pub warnings: Vec<String>,
     /// What is said once about the scenario, and casts no doubt on the point.
     pub advice: Option<String>,
+}
+
+impl fmt::Debug for Point {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Point")
+            .field("parameters", &self.parameters)
+            .finish_non_exhaustive()
+    }
 }
 
 /// How tight some intervals must be.

@@ -23,6 +23,9 @@ use crate::unused::{self, Setup};
 
 /// More warnings than this would say the same of further points.
 const MOST_WARNINGS: usize = 20;
+/// The check finds routes until its points have had this many nodes. The flows that later points
+/// cannot carry are named with their results.
+const MOST_ROUTED_NODES: usize = 10_000;
 
 /// A scenario of which every point has been checked.
 #[derive(Clone, Debug)]
@@ -36,6 +39,8 @@ pub struct Scenario {
     compare: Compare,
     registry: Registry,
     warnings: Vec<String>,
+    /// The point of a scenario that has only one, which may have taken seconds to build.
+    only_point: Option<Point>,
 }
 
 impl Scenario {
@@ -76,14 +81,17 @@ impl Scenario {
 
     /// Point number `index`, counted from 0.
     pub fn point(&self, index: usize) -> Point {
+        if let Some(point) = &self.only_point {
+            return point.clone();
+        }
         self.resolve(index, Effort::Full)
             .expect("every point has been checked")
             .0
     }
 
-    /// Point number `index` without a derived γ*, which is enough to lay out its run.
+    /// Point number `index` without a derived γ* or its warnings, which is enough to lay out its run.
     pub fn outline(&self, index: usize) -> Point {
-        self.resolve(index, Effort::CheckOnly)
+        self.resolve(index, Effort::Outline)
             .expect("every point has been checked")
             .0
     }
@@ -91,7 +99,7 @@ impl Scenario {
     /// Point number `index` as a scenario of its own, with its defaults filled in.
     pub fn resolved_point(&self, index: usize) -> Value {
         let (point, settings) = self
-            .resolve(index, Effort::CheckOnly)
+            .resolve(index, Effort::Outline)
             .expect("every point has been checked");
         let mut echo = Echo::new();
         echo.add(&keys_read(&settings));
@@ -128,6 +136,7 @@ impl Scenario {
             compare,
             registry,
             warnings,
+            only_point: None,
         };
         scenario
             .check_figures()
@@ -175,6 +184,10 @@ impl Scenario {
         {
             return Err(too_large(format!("more than {SWEEP_VALUES} values")));
         }
+        let too_many_nodes = || too_large(format!("more than {SWEEP_NODES} nodes"));
+        if self.named_nodes() > SWEEP_NODES {
+            return Err(too_many_nodes());
+        }
         let (mut echo, mut nodes, mut warnings) = (Echo::new(), 0, BTreeSet::new());
         let mut setup = Setup {
             has_stations: true,
@@ -183,12 +196,18 @@ impl Scenario {
             uses_sinr: true,
         };
         for index in 0..self.point_count() {
+            let effort = match self.point_count() {
+                1 => Effort::Full,
+                _ if nodes < MOST_ROUTED_NODES => Effort::WithRoutes,
+                _ => Effort::Outline,
+            };
             let (point, settings) = self
-                .resolve(index, Effort::CheckOnly)
+                .resolve(index, effort)
                 .map_err(|problem| self.at_point(problem, index))?;
+            self.only_point = (effort == Effort::Full).then(|| point.clone());
             nodes += point.network.node_count();
             if nodes > SWEEP_NODES {
-                return Err(too_large(format!("more than {SWEEP_NODES} nodes")));
+                return Err(too_many_nodes());
             }
             setup.has_stations &=
                 point.has_named_nodes || point.protocol.family() != Family::Relayed;
@@ -211,6 +230,15 @@ impl Scenario {
             self.resolved["compare"] = compare;
         }
         Ok(())
+    }
+
+    /// Over all points. They are slow to build, so they are counted first.
+    fn named_nodes(&self) -> usize {
+        let sum = |key, measure: fn(&Value) -> usize| {
+            sweep::sum_over_points(&self.axes, &self.network, key, measure)
+        };
+        sum("nodes", |nodes| nodes.as_array().map_or(0, Vec::len))
+            + sum("layout.count", |count| count.as_u64().unwrap_or(0) as usize)
     }
 
     /// Points `problem` at the swept value that caused it, if one did.

@@ -159,3 +159,24 @@ pub(crate) fn describe(parameters: &Map<String, Value>) -> String {
         .map(|(key, value)| format!("{key} = {}", shortened(&value.to_string())));
     pairs.collect::<Vec<_>>().join(", ")
 }
+
+/// The sum over all points of a `measure` of the value at `key`, without building any point.
+pub(crate) fn sum_over_points(
+    axes: &[Axis],
+    network: &Value,
+    key: &str,
+    measure: impl Fn(&Value) -> usize,
+) -> usize {
+    let path = KeyPath::parse(key);
+    let points: usize = axes.iter().map(|axis| axis.values.len()).product();
+    match axes
+        .iter()
+        .find_map(|axis| Some((axis, path.below(&axis.path)?)))
+    {
+        Some((axis, rest)) => {
+            let values = axis.values.iter().filter_map(|value| rest.get(value));
+            values.map(measure).sum::<usize>() * (points / axis.values.len())
+        }
+        None => path.get(network).map_or(0, measure) * points,
+    }
+}

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use coopsim_network::{Description, LinkOutcome, Route, Routes, Rules};
 use coopsim_radio::{Decoding, Topology};
 
+use super::effort::Effort;
 use super::kind::Kind;
 use super::reception::PAPER_THRESHOLD;
 
@@ -12,7 +13,7 @@ const PAPER_RATE_MBPS: f64 = 54.0;
 /// More flows out of reach than this are only counted.
 const MOST_NAMED_FLOWS: usize = 3;
 
-pub(super) fn warnings(network: &Arc<Description>, kind: Kind) -> Vec<String> {
+pub(super) fn warnings(network: &Arc<Description>, kind: Kind, effort: Effort) -> Vec<String> {
     let single = [
         threshold_of_another_rate(network),
         script_under_fading(network),
@@ -20,7 +21,7 @@ pub(super) fn warnings(network: &Arc<Description>, kind: Kind) -> Vec<String> {
         no_helpers(network, kind),
     ];
     let mut warnings: Vec<_> = single.into_iter().flatten().collect();
-    if !kind.is_one_pair() {
+    if !kind.is_one_pair() && effort != Effort::Outline {
         warnings.extend(flows_out_of_reach(network, kind));
     }
     warnings

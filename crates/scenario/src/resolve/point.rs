@@ -8,10 +8,10 @@ use coopsim_radio::{MOST_NODES_DRAWN_TOGETHER, Milliwatts, PowerDraw, Topology};
 use serde_json::{Map, Value};
 
 use super::directory::Directory;
+use super::effort::Effort;
 use super::kind::Kind;
-use super::reception::{self, Effort};
 use super::traffic::Flows;
-use super::{mac, nodes, phy, pitfalls, run, script, standard, topology};
+use super::{mac, nodes, phy, pitfalls, reception, run, script, standard, topology};
 use crate::error::Problem;
 use crate::limits::FORMAT_VERSION;
 use crate::point::Point;
@@ -65,7 +65,7 @@ pub(crate) fn point(
             .map_or(network.queue_packets, |size| size as usize);
     }
     let network = Arc::new(network);
-    warnings.extend(pitfalls::warnings(&network, kind));
+    warnings.extend(pitfalls::warnings(&network, kind, effort));
     let (layout, precision) = run::resolve(&mut settings.run, &network, kind, &mut warnings)?;
 
     let could_use_sinr = matches!(network.topology, Topology::Placed(_))

@@ -8,6 +8,7 @@ use coopsim_radio::{
     Modulation, Preset, SinrModel, Topology, Uncoded,
 };
 
+use super::effort::Effort;
 use super::kind::Kind;
 use super::topology::NOISE_DBM;
 use crate::error::Problem;
@@ -18,13 +19,6 @@ use crate::settings::{
 };
 
 pub(super) const PAPER_THRESHOLD: Level = Level(16.14);
-
-/// Deriving γ* takes milliseconds, too long for checking every point of a large sweep.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Effort {
-    CheckOnly,
-    Full,
-}
 
 /// Sets the reception of `network`, which has its topology, rates and flows.
 pub(super) fn resolve(

@@ -1,13 +1,16 @@
 //! Flows, their arrivals and their routes.
 
+use std::collections::HashMap;
+
 use coopsim_network::{Bytes, Flow, Load, NodeId, Route, Rules};
 use coopsim_radio::{Metres, Topology};
 
 use super::directory::Directory;
 use super::kind::Kind;
+use super::neighbours::Neighbours;
 use crate::error::Problem;
 use crate::key_path::KeyPath;
-use crate::limits::FLOWS;
+use crate::limits::{FLOWS, SEARCHED_NODES};
 use crate::registry::{Registry, SATURATED};
 use crate::settings::{FlowSettings, Size, TrafficSettings, Via};
 
@@ -36,7 +39,8 @@ impl Flows<'_> {
         let Some(listed) = listed else {
             return self.usual(payload, &arrivals);
         };
-        let mut flows = Vec::new();
+        self.check_count(&listed)?;
+        let (neighbours, mut flows) = (Neighbours::new(self.topology), Vec::new());
         for (index, flow) in listed.iter().enumerate() {
             let at = KeyPath::parse("traffic.flows").child(index);
             let key = match flow.payload_bytes {
@@ -44,7 +48,7 @@ impl Flows<'_> {
                 None => PAYLOAD_KEY.into(),
             };
             let load = self.load_of(flow, &arrivals, &at)?;
-            for (from, to) in self.ends(flow, &at)? {
+            for (from, to) in self.ends(flow, &neighbours, &at)? {
                 let mut one = Flow::new(
                     from,
                     to,
@@ -54,14 +58,37 @@ impl Flows<'_> {
                 let back = (flow.both_ways == Some(true)).then(|| reversed(&one));
                 flows.extend([one].into_iter().chain(back).map(|one| (one, key.clone())));
             }
-            if flows.len() > FLOWS {
+        }
+        check_searches(flows.iter().map(|(flow, _)| flow), &neighbours)?;
+        Ok(flows)
+    }
+
+    /// Counts the flows that `listed` stands for, before any is built.
+    fn check_count(&self, listed: &[FlowSettings]) -> Result<(), Problem> {
+        let mut flows = 0;
+        for (index, flow) in listed.iter().enumerate() {
+            let sources = if self.is_word(&flow.from, "*") {
+                let all =
+                    self.directory.nodes.len() - usize::from(!self.is_word(&flow.to, "nearest"));
+                flow.count.map_or(all, |count| all.min(count as usize))
+            } else {
+                1
+            };
+            flows += sources * (1 + usize::from(flow.both_ways == Some(true)));
+            if flows > FLOWS {
+                let at = KeyPath::parse("traffic.flows").child(index);
                 return Err(Problem::at(
                     at,
                     format!("brings the flows past the limit of {FLOWS}"),
                 ));
             }
         }
-        Ok(flows)
+        Ok(())
+    }
+
+    /// A node's name comes before a word's meaning.
+    fn is_word(&self, name: &str, word: &str) -> bool {
+        name.trim().eq_ignore_ascii_case(word) && self.directory.find(name).is_none()
     }
 
     /// Each station sends to the next, and each end node to the other.
@@ -137,20 +164,21 @@ impl Flows<'_> {
         Ok(Some(Load::new(rate, arrivals, model)))
     }
 
-    /// The source and destination of each flow that `flow` stands for. A node's name comes before
-    /// a word's meaning.
-    fn ends(&self, flow: &FlowSettings, at: &KeyPath) -> Result<Vec<(NodeId, NodeId)>, Problem> {
+    /// The source and destination of each flow that `flow` stands for.
+    fn ends(
+        &self,
+        flow: &FlowSettings,
+        neighbours: &Neighbours<'_>,
+        at: &KeyPath,
+    ) -> Result<Vec<(NodeId, NodeId)>, Problem> {
         let directory = self.directory;
         let all = (0..directory.nodes.len() as u32).map(NodeId);
-        let is_word = |name: &str, word: &str| {
-            name.trim().eq_ignore_ascii_case(word) && directory.find(name).is_none()
-        };
         let one = |name: &str, key: &str| match all.clone().next_back() {
-            Some(last) if is_word(name, "last") => Ok(last),
+            Some(last) if self.is_word(name, "last") => Ok(last),
             _ => directory.named(name, &at.child(key)),
         };
-        let is_from_all = is_word(&flow.from, "*");
-        let is_to_nearest = is_word(&flow.to, "nearest");
+        let is_from_all = self.is_word(&flow.from, "*");
+        let is_to_nearest = self.is_word(&flow.to, "nearest");
         for (key, is_misplaced, needed) in [
             (
                 "count",
@@ -179,7 +207,7 @@ impl Flows<'_> {
             }
             let to = if is_to_nearest {
                 let least = Metres(flow.beyond_m.map_or(0.0, |least| least.0));
-                self.topology.nearest(from, least).ok_or_else(|| {
+                neighbours.nearest(from, least).ok_or_else(|| {
                     let complaint =
                         format!("leaves no node for {} to send to", directory.name(from));
                     Problem::at(at.child("beyond_m"), complaint)
@@ -231,6 +259,35 @@ impl Flows<'_> {
         }
         Ok(Route::Via(via))
     }
+}
+
+/// The search for automatic routes spreads from each destination until it has met all its sources.
+fn check_searches<'a>(
+    flows: impl Iterator<Item = &'a Flow>,
+    neighbours: &Neighbours<'_>,
+) -> Result<(), Problem> {
+    let mut farthest = HashMap::new();
+    for flow in flows.filter(|flow| flow.route == Route::Auto) {
+        let away = |source| neighbours.squared_distance(source, flow.to);
+        let source = farthest
+            .entry((flow.to, flow.payload.0))
+            .or_insert(flow.from);
+        if away(flow.from) > away(*source) {
+            *source = flow.from;
+        }
+    }
+    let mut searched = 0;
+    for (&(destination, _), &source) in &farthest {
+        searched += neighbours.count_within(destination, source);
+        if searched > SEARCHED_NODES {
+            let complaint = format!(
+                "has too many long automatic routes: finding them would search more than {SEARCHED_NODES} nodes, summed over their destinations"
+            );
+            return Err(Problem::with("traffic.flows", complaint)
+                .help("send to fewer or nearer destinations, or list the nodes of `via`"));
+        }
+    }
+    Ok(())
 }
 
 /// `flow` the other way, along the same route.
