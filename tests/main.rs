@@ -18,6 +18,7 @@ mod fire_and_forget;
 mod interference;
 mod invariants;
 mod known_links;
+mod large_networks;
 mod layers;
 mod limits;
 mod locality;

@@ -1,14 +1,17 @@
-//! Results as CSV, one row per point and then one per pool of points.
+//! Results as CSV, one row per point and then one per pool of points; or one per flow or node.
 
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
-use coopsim_analytics::{FlowResult, PointResult, Results, Verdict};
+use coopsim_analytics::{FlowResult, NodeResult, PointResult, Results, Verdict};
 use coopsim_network::Metric;
 use serde_json::Value;
 
 use crate::selection::{flow_names, shows_flows, with_own_metrics};
 use crate::words;
+
+/// More flows than these get no columns of their own, for a spreadsheet could not open them all.
+const MOST_FLOWS_IN_COLUMNS: usize = 100;
 
 /// Writes rows, keeping the kind of an I/O error so that a closed pipe is recognised.
 pub fn write_rows(out: impl Write, rows: impl IntoIterator<Item = Vec<String>>) -> io::Result<()> {
@@ -147,11 +150,7 @@ pub fn write(out: impl Write, results: &Results, verdict: Option<&Verdict>) -> i
         Box::new(|point| number(Some(point.threshold_db))),
     ));
     let mut header: Vec<_> = columns.iter().map(|(name, _)| name.clone()).collect();
-    let flows = if shows_flows(results) {
-        all_flows(points)
-    } else {
-        Vec::new()
-    };
+    let flows = flows_in_columns(results).unwrap_or_default();
     for flow in &flows {
         header.extend(flow_headings().map(|heading| text(&format!("{flow}.{heading}"))));
     }
@@ -166,38 +165,118 @@ pub fn write(out: impl Write, results: &Results, verdict: Option<&Verdict>) -> i
     write_rows(out, [header].into_iter().chain(rows().map(row)))
 }
 
-/// One row per point and flow.
-pub(crate) fn flows(results: &Results) -> Vec<u8> {
-    let keys = results
-        .points
-        .first()
-        .into_iter()
-        .flat_map(|point| point.parameters.keys());
-    let header = keys
-        .map(|key| text(key))
-        .chain(["from", "to", "via"].map(String::from));
-    let mut rows = vec![header.chain(flow_headings()).collect()];
-    for point in &results.points {
-        for flow in &point.flows {
-            let names = [&flow.from, &flow.to, &flow.via.join(" ")].map(|name| text(name));
-            let labels = point.parameters.values().map(value).chain(names);
-            rows.push(labels.chain(flow_cells(Some(flow))).collect());
-        }
-    }
-    to_bytes(rows)
+/// Whether [`write()`] leaves out the flows of `results` for being too many.
+pub fn omits_flows(results: &Results) -> bool {
+    flows_in_columns(results).is_none()
 }
 
-pub(crate) fn to_bytes(rows: Vec<Vec<String>>) -> Vec<u8> {
+/// One row per point and flow.
+pub fn flows(results: &Results) -> Vec<u8> {
+    let header = ["from", "to", "via"]
+        .map(String::from)
+        .into_iter()
+        .chain(flow_headings());
+    let row = |flow: &FlowResult| {
+        let names = [&flow.from, &flow.to, &flow.via.join(" ")].map(|name| text(name));
+        names.into_iter().chain(flow_cells(Some(flow))).collect()
+    };
+    per_part(results, header.collect(), |point| &point.flows, row)
+}
+
+type NodeColumn = (&'static str, fn(&NodeResult) -> String);
+
+/// One row per point and node.
+pub fn nodes(results: &Results) -> Vec<u8> {
+    fn count(count: Option<u64>) -> String {
+        count.map(|count| count.to_string()).unwrap_or_default()
+    }
+    let columns: [NodeColumn; _] = [
+        ("node", |node| text(&node.name)),
+        ("x_m", |node| number(node.position_m.map(|at| at[0]))),
+        ("y_m", |node| number(node.position_m.map(|at| at[1]))),
+        ("z_m", |node| number(node.position_m.map(|at| at[2]))),
+        ("throughput_mbps", |node| {
+            number(node.throughput_mbps.map(|one| one.mean))
+        }),
+        ("throughput_mbps_ci95", |node| {
+            number(node.throughput_mbps.and_then(|one| one.ci95))
+        }),
+        ("power_mw", |node| number(node.power_mw.map(|one| one.mean))),
+        ("power_mw_ci95", |node| {
+            number(node.power_mw.and_then(|one| one.ci95))
+        }),
+        ("energy_j", |node| number(Some(node.energy_j))),
+        ("transmit_s", |node| number(Some(node.transmit_s))),
+        ("receive_s", |node| number(Some(node.receive_s))),
+        ("idle_s", |node| number(Some(node.idle_s))),
+        ("drops.queue_full", |node| {
+            count(node.drops.map(|drops| drops.queue_full))
+        }),
+        ("drops.retry_limit", |node| {
+            count(node.drops.map(|drops| drops.retry_limit))
+        }),
+        ("helped.frames", |node| {
+            count(node.helped.map(|helped| helped.frames))
+        }),
+        ("helped.frames_per_s", |node| {
+            number(node.helped.map(|helped| helped.frames_per_s.mean))
+        }),
+        ("helped.frames_per_s_ci95", |node| {
+            number(node.helped.and_then(|helped| helped.frames_per_s.ci95))
+        }),
+        ("helped.transmit_s", |node| {
+            number(node.helped.map(|helped| helped.transmit_s))
+        }),
+        ("helped.energy_j", |node| {
+            number(node.helped.map(|helped| helped.energy_j))
+        }),
+    ];
+    let header = columns.map(|(name, _)| name.to_owned()).into();
+    let row = |node: &NodeResult| columns.map(|(_, cell)| cell(node)).into();
+    per_part(results, header, |point| &point.nodes, row)
+}
+
+/// A `row` for each of the `parts` of each point, after the point's swept values.
+fn per_part<T>(
+    results: &Results,
+    header: Vec<String>,
+    parts: impl Fn(&PointResult) -> &Vec<T>,
+    row: impl Fn(&T) -> Vec<String>,
+) -> Vec<u8> {
+    let first = results.points.first().into_iter();
+    let keys = first.flat_map(|point| point.parameters.keys());
+    let header = keys.map(|key| text(key)).chain(header).collect();
+    let rows = results.points.iter().flat_map(|point| {
+        let with_values = |part| {
+            point
+                .parameters
+                .values()
+                .map(value)
+                .chain(row(part))
+                .collect()
+        };
+        parts(point).iter().map(with_values)
+    });
+    to_bytes([header].into_iter().chain(rows))
+}
+
+pub(crate) fn to_bytes(rows: impl IntoIterator<Item = Vec<String>>) -> Vec<u8> {
     let mut bytes = Vec::new();
     write_rows(&mut bytes, rows).expect("memory takes any row");
     bytes
 }
 
-/// The names of the flows of all `points`, in the order in which they first appear.
-fn all_flows(points: &[PointResult]) -> Vec<String> {
+/// The names of the flows of all points, in the order in which they first appear; `None` if they
+/// are too many.
+fn flows_in_columns(results: &Results) -> Option<Vec<String>> {
+    if !shows_flows(results) {
+        return Some(Vec::new());
+    }
     let mut seen = HashSet::new();
-    let names = points.iter().flat_map(flow_names);
-    names.filter(|name| seen.insert(name.clone())).collect()
+    let names = results.points.iter().flat_map(flow_names);
+    let names = names.filter(|name| seen.insert(name.clone()));
+    let names: Vec<_> = names.take(MOST_FLOWS_IN_COLUMNS + 1).collect();
+    (names.len() <= MOST_FLOWS_IN_COLUMNS).then_some(names)
 }
 
 fn flow_headings() -> impl Iterator<Item = String> {

@@ -8,6 +8,7 @@ mod map;
 pub mod page;
 mod palette;
 mod selection;
+mod spread;
 pub mod table;
 mod template;
 pub mod trace;

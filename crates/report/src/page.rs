@@ -16,6 +16,8 @@ pub const INDEX: &str = "index.html";
 pub const MARK: &str = r#"<meta name="generator" content="coopsim">"#;
 /// The table of a larger sweep would make the page slow to open.
 const MOST_TABULATED_POINTS: usize = 1000;
+/// Nobody reads a longer scenario, such as one that lists thousands of nodes.
+const MOST_SCENARIO_BYTES: usize = 100_000;
 
 /// The files of a report on `studies`, by name. Each study comes with a label for its file names.
 pub fn files(studies: &[(String, Results)], level: f64) -> Vec<(String, Vec<u8>)> {
@@ -36,8 +38,13 @@ pub fn files(studies: &[(String, Results)], level: f64) -> Vec<(String, Vec<u8>)
             files.push((format!("{stem}.svg"), svg.into_bytes()));
         }
         if shows_flows(results) {
-            stems.insert(format!("{prefix}flows"));
-            files.push((format!("{prefix}flows.csv"), csv::flows(results)));
+            for (name, rows) in [
+                ("flows", csv::flows(results)),
+                ("nodes", csv::nodes(results)),
+            ] {
+                stems.insert(format!("{prefix}{name}"));
+                files.push((format!("{prefix}{name}.csv"), rows));
+            }
         }
         for (settings, points) in figure::all(results) {
             let figure = Figure::new(settings, &points, results);
@@ -54,7 +61,7 @@ pub fn files(studies: &[(String, Results)], level: f64) -> Vec<(String, Vec<u8>)
         }
         let json = serde_json::to_vec_pretty(results).expect("results are plain data");
         files.push((format!("{prefix}data.json"), json));
-        sections.push(section(label, results, level, figures));
+        sections.push(section(label, &prefix, results, level, figures));
     }
     let title = if let [only] = &sections[..] {
         only["title"].clone()
@@ -69,7 +76,7 @@ pub fn files(studies: &[(String, Results)], level: f64) -> Vec<(String, Vec<u8>)
     files
 }
 
-fn section(label: &str, results: &Results, level: f64, figures: Vec<Value>) -> Value {
+fn section(label: &str, prefix: &str, results: &Results, level: f64, figures: Vec<Value>) -> Value {
     let (scenario, points) = (&results.scenario, &results.points);
     let verdict = Verdict::of(points, level);
     let remarks = [words::warnings(results), words::notes(results)];
@@ -87,7 +94,9 @@ fn section(label: &str, results: &Results, level: f64, figures: Vec<Value>) -> V
             (_, 1..=MOST_TABULATED_POINTS) => table::render(results, None),
             _ => "Too many points to list here; the CSV files and the JSON file beside this page hold them.".into(),
         },
-        "scenario": serde_json::to_string_pretty(scenario).ok(),
+        "prefix": prefix,
+        "has_flows": shows_flows(results),
+        "scenario": serde_json::to_string_pretty(scenario).ok().filter(|text| text.len() <= MOST_SCENARIO_BYTES),
     })
 }
 

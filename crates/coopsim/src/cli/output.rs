@@ -26,6 +26,52 @@ pub(super) struct Output {
     pub(super) format: Format,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Row {
+    Point,
+    Flow,
+    Node,
+}
+
+/// The output of a command whose results have flows and nodes.
+#[derive(Args)]
+pub(super) struct DetailedOutput {
+    #[command(flatten)]
+    output: Output,
+    /// With --format csv: what each row stands for [default: point]
+    #[arg(long, value_enum, value_name = "ROW", ignore_case = true)]
+    per: Option<Row>,
+}
+
+impl DetailedOutput {
+    /// Comes before the work, so that no long run ends in a refusal.
+    pub(super) fn form(&self) -> Result<Form, Error> {
+        match (self.output.format, self.per) {
+            (format, None) => Ok(format.into()),
+            (format @ Format::Csv, Some(row)) => Ok(Form { format, row }),
+            _ => Err(Error::Input(
+                "--per chooses the rows of a CSV; add --format csv".into(),
+            )),
+        }
+    }
+}
+
+/// How results are printed.
+#[derive(Clone, Copy)]
+pub(super) struct Form {
+    pub(super) format: Format,
+    row: Row,
+}
+
+impl From<Format> for Form {
+    fn from(format: Format) -> Self {
+        Self {
+            format,
+            row: Row::Point,
+        }
+    }
+}
+
 /// Results, with what `validate` adds to them.
 #[derive(Serialize)]
 pub(super) struct Printed<'a> {
@@ -47,10 +93,15 @@ impl<'a> Printed<'a> {
     }
 
     /// Prints the results, then the warnings that are not among those `told` already.
-    pub(super) fn print(&self, format: Format, told: &[String]) -> Result<(), Error> {
+    pub(super) fn print(&self, form: impl Into<Form>, told: &[String]) -> Result<(), Error> {
+        let Form { format, row } = form.into();
         let printed = to_stdout(|out| match format {
             Format::Json => files::write_json(out, self),
-            Format::Csv => Ok(csv::write(out, self.results, self.verdict)?),
+            Format::Csv => Ok(match row {
+                Row::Point => csv::write(out, self.results, self.verdict),
+                Row::Flow => out.write_all(&csv::flows(self.results)),
+                Row::Node => out.write_all(&csv::nodes(self.results)),
+            }?),
             Format::Table => {
                 out.write_all(table::render(self.results, self.verdict).as_bytes())?;
                 Ok(self
@@ -59,6 +110,11 @@ impl<'a> Printed<'a> {
             }
         });
         if format == Format::Csv {
+            if row == Row::Point && csv::omits_flows(self.results) {
+                tell(
+                    "note: the flows are too many for columns of their own; `run` and `merge` list them with --per flow",
+                );
+            }
             words::notes(self.results)
                 .iter()
                 .for_each(|note| tell(&format!("note: {note}")));

@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::messages::{Finding, tell};
 use super::options::{Compare, Level, ScenarioFile, Threads};
-use super::output::{Format, Output, Printed, despite_closed_pipe, to_stdout};
+use super::output::{DetailedOutput, Format, Output, Printed, despite_closed_pipe, to_stdout};
 use super::progress;
 use crate::campaign::{self, Shard};
 use crate::error::{Error, shown};
@@ -26,6 +26,7 @@ const INTERRUPTED: i32 = 130;
 Examples:
   coopsim run nccarq.json
   coopsim run nccarq.json --set 'sweep.relays=[1,2,5]' --format csv > relays.csv
+  coopsim run sensor-field.json --format csv --per node > nodes.csv
   coopsim run baselines.json --compare protocol=carq
   coopsim run study.json --output campaign
   coopsim run study.json --output part-0 --shard 0/4")]
@@ -35,7 +36,7 @@ pub(super) struct Run {
     #[command(flatten)]
     compare: Compare,
     #[command(flatten)]
-    output: Output,
+    output: DetailedOutput,
     #[command(flatten)]
     threads: Threads,
     /// Keep each finished piece in this folder; the same command resumes
@@ -51,6 +52,7 @@ pub(super) struct Run {
 
 impl Run {
     pub(super) fn execute(mut self, protocols: &Protocols) -> Result<(), Error> {
+        let form = self.output.form()?;
         let assignments = &mut self.scenario.overrides.assignments;
         assignments.extend(self.compare.assignments());
         let is_meant_as_file =
@@ -80,13 +82,13 @@ impl Run {
             })
         })?;
         if let Some(results) = results {
-            return Printed::of(&results).print(self.output.format, scenario.warnings());
+            return Printed::of(&results).print(form, scenario.warnings());
         }
         tell(&format!(
             "Shard {shard} is finished. `coopsim merge` joins all {} into results.",
             shard.count
         ));
-        match self.output.format {
+        match form.format {
             Format::Json => to_stdout(|out| {
                 files::write_json(out, &json!({ "version": 1, "finished_shard": shard }))
             }),
@@ -234,18 +236,18 @@ pub(super) struct Merge {
     #[command(flatten)]
     compare: Compare,
     #[command(flatten)]
-    output: Output,
+    output: DetailedOutput,
     #[command(flatten)]
     threads: Threads,
 }
 
 impl Merge {
     pub(super) fn execute(self, protocols: &Protocols) -> Result<(), Error> {
-        let assignments = self.compare.assignments();
+        let (form, assignments) = (self.output.form()?, self.compare.assignments());
         let results = progress::showing(|progress| {
             self.threads
                 .run(|| campaign::merge(&self.folders, &assignments, protocols, progress))
         })?;
-        Printed::of(&results).print(self.output.format, &[])
+        Printed::of(&results).print(form, &[])
     }
 }

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
-use coopsim_network::{Duration, Instant, NodeId};
+use coopsim_network::{Description, Duration, Instant, NodeId};
 use coopsim_report::trace::{ChartSink, PageSink, PcapSink, Sink, TextSink, View};
 use coopsim_report::words::{self, counted, plain};
 use coopsim_scenario::Point;
@@ -23,6 +23,12 @@ use crate::tracer::{self, Selection};
 const USUAL_ROUNDS: u64 = 3;
 /// Charts are built in memory, at a few kilobytes per node and round.
 const MOST_CHARTED_LANES: u64 = 50_000;
+/// A chosen node comes with the senders that it hears.
+const LANES_PER_CHOSEN_NODE: u64 = 64;
+/// Each exchange takes two lanes or more.
+const MOST_CHARTED_AT_ONCE: u64 = 32;
+/// Tracing takes seconds once the rounds times the exchanges that go on at once are more than this.
+const SLOW_WORK: u64 = 250_000;
 /// Whoever asks for one of these does not expect plain text.
 const UNWRITTEN_ENDINGS: [&str; 6] = ["json", "csv", "png", "pdf", "pcapng", "htm"];
 
@@ -102,6 +108,9 @@ impl Trace {
                 .filter(|path| *path != Path::new("-")),
         );
         let format = self.format(output, &point, &selection)?;
+        if let Some(note) = note_on_slowness(&point, &selection) {
+            tell(&note);
+        }
         let view = View::new(
             &point.network,
             &title(&scenario, index, &point),
@@ -208,11 +217,6 @@ impl Trace {
     ) -> Result<Format, Error> {
         let by_ending = || Format::from_str(output?.extension()?.to_str()?, true).ok();
         let format = self.format.or_else(by_ending).unwrap_or(Format::Text);
-        let most_charted = MOST_CHARTED_LANES / point.network.node_count() as u64;
-        let charted = match selection.window {
-            Some((from, to)) => to.since(from).whole(point.network.typical_round()),
-            None => selection.rounds,
-        };
         let is_scenario = |path: &Path| {
             path.canonicalize().is_ok_and(|path| {
                 self.scenario
@@ -237,15 +241,60 @@ impl Trace {
             (Format::Pcap, None) if io::stdout().is_terminal() => {
                 "a capture is binary; give --output FILE.pcap, or pipe it".into()
             }
-            (Format::Svg | Format::Html, _) if charted > most_charted => {
-                format!(
-                    "a chart of this network holds at most {}; text, jsonl and pcap have no limit",
-                    counted(most_charted, "round")
-                )
-            }
+            (Format::Svg | Format::Html, _) => match excess_of_chart(&point.network, selection) {
+                Some(excess) => format!("{excess}; text, jsonl and pcap have no limit"),
+                None => return Ok(format),
+            },
             _ => return Ok(format),
         }))
     }
+}
+
+/// A trace records the whole network from time zero, whatever it shows.
+fn note_on_slowness(point: &Point, selection: &Selection) -> Option<String> {
+    let network = &point.network;
+    let (rounds, remedy) = match selection.window {
+        Some((_, to)) => (
+            to.elapsed().whole(network.typical_round()),
+            "an earlier --to-s shortens that",
+        ),
+        None => (
+            point.layout.warmup_rounds,
+            "--set run.warmup_rounds=0 skips them",
+        ),
+    };
+    (network.concurrency > 1 && rounds.saturating_mul(network.concurrency) > SLOW_WORK).then(|| {
+        let rounds = counted(rounds, "round");
+        format!("note: this first records about {rounds} of the whole network, which can take minutes; {remedy}")
+    })
+}
+
+/// Why `selection` is too much for a chart, and how to narrow it.
+fn excess_of_chart(network: &Description, selection: &Selection) -> Option<String> {
+    let (nodes, chosen) = (network.node_count() as u64, selection.nodes.len() as u64);
+    let (lanes, at_once) = match chosen {
+        0 => (nodes, network.concurrency),
+        _ => (
+            nodes.min(chosen * LANES_PER_CHOSEN_NODE),
+            network.concurrency.min(chosen),
+        ),
+    };
+    let most_rounds = MOST_CHARTED_LANES / lanes;
+    let Some((from, to)) = selection.window else {
+        let most = counted(most_rounds, "round");
+        return (selection.rounds > most_rounds)
+            .then(|| format!("a chart of this network holds at most {most}"));
+    };
+    if at_once > MOST_CHARTED_AT_ONCE {
+        return Some(format!(
+            "about {at_once} exchanges go on at once, too many for a chart; choose a few nodes with --node"
+        ));
+    }
+    let longest = network.typical_round() * (most_rounds * network.concurrency / at_once);
+    (to.since(from) > longest).then(|| {
+        let seconds = words::significant(longest.as_secs(), 2);
+        format!("a chart of this network holds a window of at most about {seconds} s")
+    })
 }
 
 fn title(scenario: &Scenario, index: usize, point: &Point) -> String {

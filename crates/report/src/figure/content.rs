@@ -6,7 +6,7 @@ use coopsim_scenario::{FigureSettings, Scale, Show};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::plotted;
+use super::plotted::{self, FLOW_PERCENTILE, MOST_FLOWS_ALONG_AN_AXIS};
 use crate::csv;
 use crate::selection::{has_value, shows_flows, with_own_metrics};
 
@@ -21,7 +21,7 @@ const USUAL_METRICS: [Metric; 7] = [
     Metric::DelayP99Us,
 ];
 
-/// And what it draws of each flow, unless there are more flows than can be told apart.
+/// And what it draws of each flow, unless there are more curves than can be told apart.
 const USUAL_FLOW_METRICS: [Metric; 3] = [
     Metric::ThroughputMbps,
     Metric::DeliveryRatio,
@@ -33,8 +33,7 @@ const USUAL_GAINS: [Metric; 3] = [
     Metric::EnergyEfficiencyMbitPerJ,
     Metric::DelayMeanUs,
 ];
-const MOST_FLOWS_AS_CURVES: usize = 8;
-const MOST_FLOWS_ALONG_AN_AXIS: usize = 40;
+const MOST_CURVES: usize = 8;
 
 /// One metric over a sweep.
 pub(crate) struct Figure<'a> {
@@ -84,9 +83,11 @@ impl<'a> Figure<'a> {
         let mut free: Vec<&str> = points[0].parameters.keys().map(String::as_str).collect();
         free.sort_by_cached_key(|key| distinct(points, &[key]).len());
         let [x, series, panels] = [&settings.x, &settings.series, &settings.panels].map(|named| {
-            free.iter()
-                .position(|key| Some(*key) == named.as_deref())
-                .map(|at| free.remove(at))
+            // A figure that names `flow` gets the percentiles if the flows are too many.
+            let is_named = |key: &&str| {
+                named.as_deref() == Some(if *key == FLOW_PERCENTILE { "flow" } else { key })
+            };
+            free.iter().position(is_named).map(|at| free.remove(at))
         });
         let is_numeric = |key: &&str| distinct(points, &[key]).len() > 1 && is_numeric(points, key);
         let x = x
@@ -177,15 +178,13 @@ impl<'a> Figure<'a> {
 
 fn usual_figures(results: &Results, metrics: &[Metric]) -> Vec<FigureSettings> {
     let mut figures = Vec::new();
-    let most = match results.points.len() {
-        1 => MOST_FLOWS_ALONG_AN_AXIS,
-        _ => MOST_FLOWS_AS_CURVES,
-    };
     let flows = results.points.iter().map(|point| point.flows.len()).max();
-    if shows_flows(results)
-        && results.pooled.is_empty()
-        && flows.is_some_and(|flows| (2..=most).contains(&flows))
-    {
+    let is_legible = match (flows.unwrap_or(0), results.points.len()) {
+        (..2, _) => false,
+        (flows, points) if flows > MOST_FLOWS_ALONG_AN_AXIS => points <= MOST_CURVES,
+        (flows, points) => points == 1 || flows <= MOST_CURVES,
+    };
+    if shows_flows(results) && results.pooled.is_empty() && is_legible {
         for metric in USUAL_FLOW_METRICS {
             let mut figure = FigureSettings::of(metric);
             figure.per_flow = true;

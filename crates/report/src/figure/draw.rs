@@ -12,6 +12,7 @@ use super::axis::Axis;
 use super::canvas::{self, Area, Chart, Drawn, Entry, Look, Pixel, Sample};
 use super::content::{Figure, combination, distinct, is_numeric, swept};
 use super::labels;
+use super::plotted::FLOW_PERCENTILE;
 use crate::words::{self, cut, plain};
 
 /// A log axis goes this far below the least simulated value, or below the greatest without any.
@@ -120,11 +121,19 @@ pub(crate) fn caption(figure: &Figure<'_>) -> String {
     if let Some(key) = figure.over {
         caption += &format!(" Each marker is a mean over the values of {}.", plain(key));
     }
+    if shows_percentiles(figure) {
+        caption += " Each marker is the value that so many percent of the flows do not exceed, of those \
+                    that have one. It has no interval, and chance widens the spread in a short run.";
+    }
     if omits_values(figure) {
         caption +=
             " Zeros, and values far below any that a simulation can see, lie off the log axis.";
     }
     caption
+}
+
+fn shows_percentiles(figure: &Figure<'_>) -> bool {
+    figure.points[0].parameters.contains_key(FLOW_PERCENTILE)
 }
 
 /// Whether the series or panel where `keys` have `values` is the baseline, which has nothing to show.
@@ -246,11 +255,14 @@ fn legend(figure: &Figure<'_>, series: &[Vec<&Value>], width: i32) -> [Vec<Entry
         Look::of(0, 1)
     };
     let sources = [
-        (
-            any(simulated),
-            Sample::MarkerWithBar,
-            "simulation, 95% interval",
-        ),
+        match shows_percentiles(figure) {
+            true => (true, Sample::Marker, "simulation"),
+            false => (
+                any(simulated),
+                Sample::MarkerWithBar,
+                "simulation, 95% interval",
+            ),
+        },
         (any(PointResult::refined), Sample::Solid, "refined theory"),
         (
             any(PointResult::published),

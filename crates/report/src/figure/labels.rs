@@ -38,6 +38,7 @@ const KNOWN: &[(&str, &str, &str)] = &[
     ("layout.count", "Number of nodes", "nodes"),
     ("layout.spacing_m", "Spacing of the nodes", "spacing"),
     ("flow", "Flow", ""),
+    ("flow_percentile", "Percentile of the flows", "percentile"),
     ("protocol", "Protocol", ""),
     ("rules", "Rules", ""),
 ];

@@ -8,11 +8,21 @@ use coopsim_scenario::{FigureSettings, Show};
 use serde_json::Value;
 
 use crate::selection::flow_names;
+use crate::spread::{percentile, ranked_flows};
+
+/// More flows than these cannot be told apart, so their percentiles are drawn.
+pub(super) const MOST_FLOWS_ALONG_AN_AXIS: usize = 40;
+/// The key that then takes the place of `flow`.
+pub(super) const FLOW_PERCENTILE: &str = "flow_percentile";
 
 /// The points of `figure`. They are the pooled ones unless it names the key that is pooled over.
 pub(super) fn points(results: &Results, figure: &FigureSettings) -> Vec<PointResult> {
     if figure.per_flow {
-        return per_flow(results);
+        let is_crowded = |point: &PointResult| point.flows.len() > MOST_FLOWS_ALONG_AN_AXIS;
+        return match results.points.iter().any(is_crowded) {
+            true => percentiles_of_flows(results, figure.metric),
+            false => per_flow(results),
+        };
     }
     let over = results.scenario["compare"]["over"].as_str();
     let names_it = [&figure.x, &figure.series, &figure.panels]
@@ -52,6 +62,29 @@ fn per_flow(results: &Results) -> Vec<PointResult> {
                 .parameters
                 .insert("flow".into(), name.replace("->", "→").into());
             points.push(of_flow);
+        }
+    }
+    points
+}
+
+/// Every fifth percentile of each point's flows as a point of its own.
+fn percentiles_of_flows(results: &Results, metric: Metric) -> Vec<PointResult> {
+    let mut points = Vec::new();
+    for point in &results.points {
+        let ranked = ranked_flows(point, metric);
+        for percent in (0..=100).step_by(5) {
+            let mut estimate =
+                percentile(&ranked, percent).and_then(|flow| flow.0.estimate(metric));
+            // One flow's interval is not the percentile's.
+            estimate.iter_mut().for_each(|one| one.ci95 = None);
+            let (mut shown, mut simulated) = (PointResult::default(), Simulated::default());
+            simulated.metrics = [(metric, estimate)].into();
+            shown.simulated = Some(simulated);
+            shown.parameters = point.parameters.clone();
+            shown
+                .parameters
+                .insert(FLOW_PERCENTILE.into(), percent.into());
+            points.push(shown);
         }
     }
     points

@@ -159,7 +159,7 @@ fn single(point: &PointResult, columns: &Columns<'_>, with_flows: bool) -> Vec<S
     let details = [
         active_counts(point),
         flows,
-        shares::nodes(point),
+        shares::nodes(point, with_flows),
         shares::helpers(point),
         shares::drops(point),
     ]

@@ -5,6 +5,7 @@ mod grid;
 mod heading;
 mod metrics;
 mod shares;
+mod spreads;
 
 pub use grid::grid;
 pub use heading::heading;

@@ -4,10 +4,11 @@ use coopsim_analytics::{FlowResult, PointResult};
 use coopsim_network::Metric;
 
 use super::grid::{MOST_DETAIL_ROWS, grid};
+use super::spreads;
 use crate::selection::stops;
-use crate::words::{self, counted, cut, grouped, plain};
+use crate::words::{self, cut, grouped, plain};
 
-/// Of more flows or nodes than fit, so many of the worst are listed.
+/// Of more nodes than fit, so many of the first are listed.
 const WORST_SHOWN: usize = 5;
 const FLOW_METRICS: [Metric; 4] = [
     Metric::ThroughputMbps,
@@ -18,24 +19,15 @@ const FLOW_METRICS: [Metric; 4] = [
 
 /// Each flow from end to end.
 pub(super) fn flows(point: &PointResult) -> Option<String> {
-    let mut flows: Vec<_> = point.flows.iter().collect();
-    let mut remark = String::new();
+    let (flows, mut remark) = (&point.flows, String::new());
     if flows.len() > MOST_DETAIL_ROWS {
-        let throughput = |flow: &FlowResult| {
-            flow.estimate(Metric::ThroughputMbps)
-                .map_or(0.0, |one| one.mean)
-        };
-        flows.sort_by(|a, b| throughput(a).total_cmp(&throughput(b)));
-        let all = counted(flows.len() as u64, "flow");
-        remark =
-            format!("\nThese have the least throughput of {all}; the JSON and the CSV hold all.");
-        flows.truncate(WORST_SHOWN);
+        return Some(spreads::flows(point, &FLOW_METRICS));
     }
     let deployments = point.run.as_ref().and_then(|run| run.deployments);
     if deployments > Some(1) && flows.iter().any(|flow| !flow.via.is_empty()) {
         remark += "\nAutomatic routes differ between deployments; those of the first are shown.";
     }
-    let row = |flow: &&FlowResult| {
+    let row = |flow: &FlowResult| {
         let route = stops(flow).join(" → ");
         let estimates = FLOW_METRICS.map(|metric| words::estimate(flow.estimate(metric)));
         [vec![cut(&plain(&route), 48)], estimates.concat()].concat()
@@ -53,7 +45,7 @@ pub(super) fn drops(point: &PointResult) -> Option<String> {
     });
     let mut counts: Vec<_> = counts.collect();
     counts.sort_by_key(|(_, drops)| std::cmp::Reverse(drops.queue_full + drops.retry_limit));
-    let remark = shorten(&mut counts, "the drops");
+    let remark = shorten(&mut counts, "dropped packets");
     let rows = counts.iter().map(|(name, drops)| {
         vec![
             plain(name),
@@ -71,7 +63,7 @@ pub(super) fn helpers(point: &PointResult) -> Option<String> {
         .filter_map(|node| Some((node, node.helped?)))
         .collect();
     helpers.sort_by_key(|(_, helped)| std::cmp::Reverse(helped.frames));
-    let remark = shorten(&mut helpers, "the help");
+    let remark = shorten(&mut helpers, "helped");
     let rows = helpers.iter().map(|(node, helped)| {
         let mut row = vec![plain(&node.name), grouped(helped.frames)];
         row.extend(words::estimate(Some(helped.frames_per_s)));
@@ -89,21 +81,25 @@ pub(super) fn helpers(point: &PointResult) -> Option<String> {
     (!helpers.is_empty()).then(|| grid(headings.map(String::from).into(), rows, 1) + &remark)
 }
 
-/// Keeps the first few of too many `nodes`, and says that the JSON holds `what` of the rest.
-fn shorten<T>(nodes: &mut Vec<T>, what: &str) -> String {
+/// Keeps the first few of too many `nodes`, and says how many more `did` the same.
+fn shorten<T>(nodes: &mut Vec<T>, did: &str) -> String {
     if nodes.len() <= MOST_DETAIL_ROWS {
         return String::new();
     }
     let more = nodes.split_off(WORST_SHOWN).len();
-    format!("\nThe JSON holds {what} of {more} more.")
+    format!("\n{} more nodes {did}.", grouped(more as u64))
 }
 
-pub(super) fn nodes(point: &PointResult) -> Option<String> {
+/// Many nodes are summed up if they `differ`, and left out otherwise.
+pub(super) fn nodes(point: &PointResult, differ: bool) -> Option<String> {
     let duration_s = point
         .run
         .as_ref()
-        .filter(|_| (1..=MOST_DETAIL_ROWS).contains(&point.nodes.len()))?
+        .filter(|_| !point.nodes.is_empty())?
         .duration_s;
+    if point.nodes.len() > MOST_DETAIL_ROWS {
+        return differ.then(|| spreads::nodes(point, duration_s));
+    }
     let rows = point.nodes.iter().map(|node| {
         let shares = [node.transmit_s, node.receive_s, node.idle_s]
             .map(|time| format!("{:.1}%", 100.0 * time / duration_s));

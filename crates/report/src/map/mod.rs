@@ -1,5 +1,8 @@
 //! A map of a network: its nodes from above, the links between them, and the flows' routes.
 
+mod crowd;
+mod ground;
+
 use std::collections::{BTreeSet, HashMap};
 
 use coopsim_analytics::{FlowResult, PointResult, Results};
@@ -10,13 +13,10 @@ use crate::csv;
 use crate::palette::{BLACK, BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION};
 use crate::selection::stops;
 use crate::words::{self, counted, cut, plain};
+use ground::{Ground, Pixel, WIDTH};
 
-type Pixel = (f64, f64);
-
-const WIDTH: f64 = 620.0;
-const TALLEST: f64 = 520.0;
-/// Leaves room for the names of the outermost nodes.
-const MARGIN: Pixel = (70.0, 36.0);
+/// More nodes than these would hide each other's names and arrows.
+const MOST_NAMED_NODES: usize = 200;
 const FOOT_HEIGHT: f64 = 44.0;
 const KEY_LINE: f64 = 20.0;
 const NODE_RADIUS: f64 = 4.5;
@@ -48,8 +48,21 @@ pub(crate) fn draw(results: &Results) -> Option<(String, String)> {
         return None;
     }
     let ground = Ground::of(point);
-    let height =
-        ground.height + FOOT_HEIGHT + KEY_LINE * keyed_flows(point).len().div_ceil(3) as f64;
+    let is_crowded = point.nodes.len() > MOST_NAMED_NODES;
+    let (content, key_lines, subject) = if is_crowded {
+        let key_y = ground.height + FOOT_HEIGHT / 2.0 + KEY_LINE;
+        let subject = "The nodes from above and the flows' routes, with each source coloured by its throughput";
+        (crowd::draw(point, &ground, key_y), 1, subject)
+    } else {
+        let parts = [links, routes, nodes, legend].map(|part| part(point, &ground));
+        let subject = "The nodes from above, their links and the flows' routes";
+        (
+            parts.into_iter().fold(Group::new(), Group::add),
+            keyed_flows(point).len().div_ceil(3),
+            subject,
+        )
+    };
+    let height = ground.height + FOOT_HEIGHT + KEY_LINE * key_lines as f64;
     let svg = Document::new()
         .set("viewBox", (0, 0, WIDTH, height))
         .set("width", WIDTH)
@@ -62,11 +75,9 @@ pub(crate) fn draw(results: &Results) -> Option<(String, String)> {
                 .set("height", height)
                 .set("fill", "white"),
         )
-        .add(links(point, &ground))
-        .add(routes(point, &ground))
-        .add(nodes(point, &ground))
-        .add(foot(point, &ground));
-    let mut caption = String::from("The nodes from above, their links and the flows' routes");
+        .add(content)
+        .add(scale_bar(&ground));
+    let mut caption = String::from(subject);
     if !point.parameters.is_empty() {
         caption += &format!(", at {}", words::parameters(&point.parameters));
     }
@@ -74,8 +85,9 @@ pub(crate) fn draw(results: &Results) -> Option<(String, String)> {
         caption += ", in the first deployment";
     }
     if unplaced > 0 {
+        let how = if is_crowded { "on a ring" } else { "hollow" };
         caption += &format!(
-            ". Drawn hollow, for want of a position: {}",
+            ". Drawn {how}, for want of a position: {}",
             counted(unplaced as u64, "node")
         );
     }
@@ -95,71 +107,6 @@ pub(crate) fn csv(results: &Results) -> Vec<u8> {
         );
     }
     csv::to_bytes(rows)
-}
-
-/// Where each node is drawn.
-struct Ground<'a> {
-    pixels: HashMap<&'a str, Pixel>,
-    /// `None` if no two nodes are apart.
-    pixels_per_metre: Option<f64>,
-    height: f64,
-}
-
-impl<'a> Ground<'a> {
-    fn of(point: &'a PointResult) -> Self {
-        let range = |axis: usize| {
-            let values = || {
-                point
-                    .nodes
-                    .iter()
-                    .filter_map(move |node| Some(node.position_m?[axis]))
-            };
-            let low = values().reduce(f64::min).unwrap_or(0.0);
-            (low, values().fold(low, f64::max) - low)
-        };
-        let ((west, width), (south, depth)) = (range(0), range(1));
-        let scale = ((WIDTH - 2.0 * MARGIN.0) / width).min((TALLEST - 2.0 * MARGIN.1) / depth);
-        let pixels_per_metre = Some(scale).filter(|scale| scale.is_finite());
-        let scale = pixels_per_metre.unwrap_or(0.0);
-        let (left, mut height) = (
-            (WIDTH - scale * width) / 2.0,
-            scale * depth + 2.0 * MARGIN.1,
-        );
-        let (mut pixels, mut unplaced) = (HashMap::new(), Vec::new());
-        for node in &point.nodes {
-            match node.position_m {
-                Some([x, y, _]) => {
-                    let pixel = (
-                        left + scale * (x - west),
-                        height - MARGIN.1 - scale * (y - south),
-                    );
-                    pixels.insert(node.name.as_str(), pixel);
-                }
-                None => unplaced.push(node.name.as_str()),
-            }
-        }
-        // Those without a position go on a ring below, so that the links among them stay apart.
-        let radius = (24.0 * (unplaced.len() as f64 - 1.0)).clamp(0.0, 150.0);
-        let top = if pixels.is_empty() { MARGIN.1 } else { height };
-        for (index, name) in unplaced.iter().enumerate() {
-            let angle = std::f64::consts::TAU * index as f64 / unplaced.len() as f64;
-            let pixel = (
-                WIDTH / 2.0 - 1.5 * radius * angle.cos(),
-                top + radius * (1.0 - angle.sin()),
-            );
-            pixels.insert(name, pixel);
-            height = top + 2.0 * radius + MARGIN.1;
-        }
-        Self {
-            pixels,
-            pixels_per_metre,
-            height,
-        }
-    }
-
-    fn ends(&self, a: &str, b: &str) -> Option<(Pixel, Pixel)> {
-        Some((*self.pixels.get(a)?, *self.pixels.get(b)?))
-    }
 }
 
 fn line(from: Pixel, to: Pixel, colour: &str, width: f64) -> Path {
@@ -320,8 +267,7 @@ fn nodes(point: &PointResult, ground: &Ground<'_>) -> Group {
     group
 }
 
-/// The scale bar and the legend.
-fn foot(point: &PointResult, ground: &Ground<'_>) -> Group {
+fn scale_bar(ground: &Ground<'_>) -> Group {
     let (mut group, y) = (Group::new(), ground.height + FOOT_HEIGHT / 2.0);
     if let Some(scale) = ground.pixels_per_metre {
         let decade = 10f64.powf((140.0 / scale).log10().floor());
@@ -335,6 +281,11 @@ fn foot(point: &PointResult, ground: &Ground<'_>) -> Group {
         let length = words::significant(metres, 1);
         group.append(text(&format!("{length} m"), (end + 6.0, y + 4.0)));
     }
+    group
+}
+
+fn legend(point: &PointResult, ground: &Ground<'_>) -> Group {
+    let (mut group, y) = (Group::new(), ground.height + FOOT_HEIGHT / 2.0);
     if !point.links.is_empty() {
         group.append(line((290.0, y), (320.0, y), LINK_COLOUR, 1.0));
         group.append(text("link", (326.0, y + 4.0)));
