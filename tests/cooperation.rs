@@ -149,6 +149,41 @@ fn only_a_node_that_may_help_does() {
 }
 
 #[test]
+fn a_relay_judges_its_copy_by_its_own_power() {
+    // Its link to B has 25 dB at 20 dBm, and 54 Mb/s needs 22.
+    let links = [("A", "B", 16), ("A", "R", 40), ("R", "B", 25)];
+    for (quieter, sends) in [(1, true), (2, false)] {
+        let mut scenario = linked(
+            "carq",
+            &["A", "B", "R"],
+            &links,
+            json!([{ "from": "A", "to": "B" }]),
+        );
+        scenario["nodes"][quieter]["transmit_dbm"] = json!(16);
+        let point = one_point(scenario);
+        assert_eq!(point.nodes[2].helped.is_some(), sends);
+        assert_eq!(mean(&point, Metric::ThroughputMbps) > 10.0, sends);
+    }
+}
+
+#[test]
+fn a_fast_ack_has_the_threshold_of_all_control_frames() {
+    // The direct link's 8 dB is above the 6.6 dB of control frames, so no ACK is lost.
+    let point = one_point(json!({
+        "protocol": "carq", "rules": "standard", "relays": 1, "phy": { "preset": "802.11a" },
+        "channel": { "sigma_db": 0 }, "run": { "rounds": 2000 },
+    }));
+    let (helped, delivered) = (
+        point.nodes[2].helped.unwrap().frames,
+        point.run.unwrap().packets.delivered,
+    );
+    assert!(
+        helped > 1000 && helped.abs_diff(delivered) <= helped / 10,
+        "{helped} and {delivered}"
+    );
+}
+
+#[test]
 fn two_pairs_share_one_relay_evenly() {
     let names = ["A", "B", "C", "D", "R"];
     let mut links = Vec::new();

@@ -34,8 +34,13 @@ fn far_senders_that_are_each_negligible_add_up_in_groups_too() {
         json!({ "name": "B", "position_m": [54, 0] }),
     ];
     let mut flows = vec![json!({ "from": "A", "to": "B" })];
-    for index in 0..6 {
-        nodes.push(json!({ "name": format!("idle {index}"), "position_m": [20, index] }));
+    // These are nearer to both, and so take the places of the nodes that are followed in any case.
+    for index in 0..700 {
+        let (sin, cos) = f64::from(index).sin_cos();
+        let radius = if index < 170 { 20.0 } else { 400.0 };
+        nodes.push(
+            json!({ "name": format!("idle {index}"), "position_m": [radius * cos, radius * sin] }),
+        );
     }
     for index in 0..28 {
         let (sin, cos) = (f64::from(index) * std::f64::consts::TAU / 28.0).sin_cos();
@@ -48,7 +53,7 @@ fn far_senders_that_are_each_negligible_add_up_in_groups_too() {
         let point = simulate(&json!({
             "nodes": nodes, "phy": { "data_rate_mbps": 18 }, "channel": { "sigma_db": 0 },
             "placement": { "transmit_dbm": 16 }, "reception": { "interference": interference, "detection_dbm": -90 },
-            "traffic": { "flows": flows }, "run": { "duration_s": 1 },
+            "traffic": { "flows": flows }, "run": { "duration_s": 0.1, "warmup_rounds": 100 },
         }));
         point[0].flows[0].estimate(Metric::ThroughputMbps).unwrap()
     };
@@ -60,6 +65,56 @@ fn far_senders_that_are_each_negligible_add_up_in_groups_too() {
     for among in [exact, grouped] {
         assert!(among.mean < 0.5 * alone.mean, "{among:?} and {alone:?}");
     }
+}
+
+/// Both kinds of sum, with `changes` to the scenario, agree within 1% and their intervals.
+#[track_caller]
+fn assert_groups_hold(scenario: Value, changes: Value) {
+    let sweep = json!({ "sweep": { "reception.interference": ["exact", "grouped"] } });
+    let points = simulate(&changed(changed(scenario, changes), sweep));
+    let [exact, mut grouped] =
+        [0, 1].map(|point| points[point].estimate(Metric::ThroughputMbps).unwrap());
+    grouped.ci95 = Some(grouped.ci95.unwrap().hypot(exact.ci95.unwrap()));
+    assert!(
+        is_consistent(grouped, exact.mean, 0.01 * exact.mean, 1),
+        "{grouped:?} and {exact:?}"
+    );
+}
+
+#[test]
+fn groups_hold_where_a_few_faint_senders_decide() {
+    // Marginal pairs, whose nearest neighbours are 8 dB below the noise.
+    let (mut nodes, mut flows) = (Vec::new(), Vec::new());
+    for pair in 0..144 {
+        let (x, y) = (pair % 12 * 320, pair / 12 * 320);
+        nodes.push(json!({ "name": format!("a{pair}"), "position_m": [x, y] }));
+        nodes.push(json!({ "name": format!("b{pair}"), "position_m": [x + 29, y] }));
+        flows.push(json!({ "from": format!("a{pair}"), "to": format!("b{pair}") }));
+    }
+    let traffic = json!({ "flows": flows, "arrivals": "poisson", "packets_per_s": 800 });
+    let rest = json!({ "channel": { "sigma_db": 0 }, "run": { "duration_s": 0.6, "warmup_rounds": 10_000 } });
+    assert_groups_hold(json!({ "nodes": nodes, "traffic": traffic }), rest);
+}
+
+#[test]
+fn groups_hold_where_faint_energy_makes_the_medium_busy() {
+    assert_groups_hold(
+        field(320, 32),
+        json!({
+            "channel": { "sigma_db": 0 }, "reception": { "energy_detection_dbm": -95 },
+            "run": { "duration_s": 0.5, "warmup_rounds": 1000 },
+        }),
+    );
+}
+
+#[test]
+fn powers_beyond_the_range_of_the_sums_get_a_warning() {
+    let warnings = |noise_dbm: i32| {
+        let quiet = json!({ "placement": { "noise_dbm": noise_dbm }, "run": { "rounds": 10 } });
+        simulate(&changed(field(4, 5), quiet))[0].warnings.join("")
+    };
+    assert_eq!(warnings(-140), "");
+    assert_has(&warnings(-174), "more than 110 dB over the noise");
 }
 
 #[test]
@@ -77,7 +132,7 @@ proptest! {
 
     #[test]
     fn grouped_networks_keep_the_books(
-        (count, spacing_m, seed) in (20..60_u32, 30..120_u32, any::<u32>()),
+        (count, spacing_m, seed) in (20..60_u32, 30..400_u32, any::<u32>()),
         protocol in select(&["dcf", "nccarq", "coopmac"][..]),
         shadowing in select(&["fixed", "exchange"][..]),
         nakagami_m in proptest::option::of(1..4),

@@ -25,6 +25,7 @@ mod random;
 mod record;
 mod referee;
 mod released;
+mod route_tree;
 mod routes;
 mod run;
 mod seeds;

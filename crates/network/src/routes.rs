@@ -1,8 +1,7 @@
 //! Each flow's route, and each link's data rate. Both are fixed at the start.
 
 use std::cell::{OnceCell, RefCell};
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use coopsim_engine::Duration;
@@ -10,6 +9,7 @@ use coopsim_radio::{Bytes, Decibels, KnownLinks, MegabitsPerSecond, NodeId};
 
 use crate::description::{DataRate, Description, Flow, Route};
 use crate::frame_kind::FrameKind;
+use crate::route_tree::Tree;
 
 /// An automatic rate loses at most a tenth of its frames to noise.
 const LEAST_CHANCE_OF_AUTOMATIC_RATE: f64 = 0.9;
@@ -18,53 +18,8 @@ const LEAST_CHANCE_IN_REACH: f64 = 0.01;
 /// A hop that fewer attempts get across is no way at all.
 const LEAST_CHANCE_OF_A_HOP: f64 = 1e-3;
 
-/// The best way so far from one node to a destination.
-struct Way {
-    next_hop: NodeId,
-    airtime: Duration,
-    is_final: bool,
-}
-
-/// The ways to one destination, as far as Dijkstra's algorithm has come.
-struct Tree {
-    ways: BTreeMap<NodeId, Way>,
-    open: BinaryHeap<Reverse<(Duration, NodeId)>>,
-}
-
-impl Tree {
-    fn to(destination: NodeId) -> Self {
-        let mut tree = Self {
-            ways: BTreeMap::new(),
-            open: BinaryHeap::new(),
-        };
-        tree.offer(destination, destination, Duration::ZERO);
-        tree
-    }
-
-    fn offer(&mut self, node: NodeId, next_hop: NodeId, airtime: Duration) {
-        if airtime
-            < self
-                .ways
-                .get(&node)
-                .map_or(Duration::MAX, |way| way.airtime)
-        {
-            let is_final = false;
-            self.ways.insert(
-                node,
-                Way {
-                    next_hop,
-                    airtime,
-                    is_final,
-                },
-            );
-            self.open.push(Reverse((airtime, node)));
-        }
-    }
-
-    fn is_final(&self, node: NodeId) -> bool {
-        self.ways.get(&node).is_some_and(|way| way.is_final)
-    }
-}
+/// By node and payload: the nodes that can reach it, each with the seconds that this takes.
+type HopsInto = BTreeMap<(NodeId, Bytes), Vec<(NodeId, f64)>>;
 
 /// The routes and data rates of one deployment.
 pub struct Routes {
@@ -88,16 +43,16 @@ impl Routes {
             needed_snrs: RefCell::default(),
             longest_data_frame: OnceCell::new(),
         };
-        let mut trees = BTreeMap::new();
+        let (mut trees, mut hops) = (BTreeMap::new(), HopsInto::new());
         let path = |flow: &Flow| match &flow.route {
             Route::Via(via) => [&[flow.from], &via[..], &[flow.to]].concat(),
             Route::Auto => {
                 let tree = trees
                     .entry((flow.to, flow.payload))
                     .or_insert_with(|| Tree::to(flow.to));
-                routes.grow(tree, flow);
+                routes.grow(tree, flow, &mut hops);
                 // A node that has no way to the destination sends to it directly.
-                let next_hop = |node| tree.ways.get(&node).map_or(flow.to, |way| way.next_hop);
+                let next_hop = |node| tree.next_hop(node).unwrap_or(flow.to);
                 let next = |&node: &NodeId| (node != flow.to).then(|| next_hop(node));
                 std::iter::successors(Some(flow.from), next).collect()
             }
@@ -241,23 +196,19 @@ impl Routes {
         (waits + data + network.phy.airtime(mac.ack, ack_rate)).as_secs() / chance
     }
 
-    /// Goes on with Dijkstra's algorithm until the way from the source of `flow` is final.
-    fn grow(&self, tree: &mut Tree, flow: &Flow) {
-        while !tree.is_final(flow.from)
-            && let Some(Reverse((airtime, hop))) = tree.open.pop()
-        {
-            let Some(way) = tree.ways.get_mut(&hop).filter(|way| !way.is_final) else {
-                continue;
-            };
-            way.is_final = true;
+    /// Grows `tree` until the way from the source of `flow` is final.
+    fn grow(&self, tree: &mut Tree, flow: &Flow, hops: &mut HopsInto) {
+        while let Some((hop, airtime)) = tree.settle_towards(flow.from) {
             if hop != flow.to && !self.network.nodes[hop.index()].forwards() {
                 continue;
             }
-            for node in self.network.nodes_near(hop) {
-                if !tree.is_final(node) {
-                    let further = self.expected_airtime(node, hop, flow.payload);
-                    tree.offer(node, hop, airtime + Duration::from_secs(further));
-                }
+            let into = hops.entry((hop, flow.payload)).or_insert_with(|| {
+                let near = self.network.nodes_near(hop);
+                let all = near.map(|node| (node, self.expected_airtime(node, hop, flow.payload)));
+                all.filter(|(_, seconds)| seconds.is_finite()).collect()
+            });
+            for &(node, seconds) in into.iter() {
+                tree.offer(node, hop, airtime + Duration::from_secs(seconds));
             }
         }
     }

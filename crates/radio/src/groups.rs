@@ -18,6 +18,12 @@ const LARGEST_GROUP: usize = 8;
 const FAINT: Decibels = Decibels(-6.0);
 const DEVIATIONS: f64 = 3.5;
 const FADE: Decibels = Decibels(8.0);
+/// It is also followed if it is within this of the level of energy detection.
+const BELOW_ENERGY_DETECTION: Decibels = Decibels(20.0);
+/// A few far senders make no steady background, so each group follows at least so many nodes,
+/// unless they are this far below the noise.
+const FEWEST_NEAR_NODES: usize = 160;
+const NEGLIGIBLE: Decibels = Decibels(-30.0);
 /// Groups this many times their size apart are taken as points.
 const POINT_LIKE: f64 = 5.0;
 
@@ -75,6 +81,7 @@ impl Groups {
         let fade = model.nakagami_m.map_or(Decibels(0.0), |_| FADE);
         let floor = (model.detection - fade - Decibels(DEVIATIONS * sigma))
             .0
+            .min((model.energy_detection - BELOW_ENERGY_DETECTION).0)
             .min(FAINT.0);
         // The mean of a log-normal gain.
         let shadowing = libm::exp(0.5 * (sigma * LN_10 / 10.0).powi(2));
@@ -89,6 +96,9 @@ impl Groups {
                     None => groups.make_near(a, b),
                 }
             }
+        }
+        for group in 0..clusters.len() {
+            groups.follow_the_strongest(group);
         }
         for &(a, b) in placement.measured.keys() {
             groups.make_near(groups.of(a), groups.of(b));
@@ -125,6 +135,18 @@ impl Groups {
     #[inline]
     pub fn loudness(&self, node: NodeId) -> f64 {
         self.loudness[node.index()]
+    }
+
+    fn follow_the_strongest(&mut self, group: usize) {
+        while self.near[group].len() < FEWEST_NEAR_NODES {
+            let powers = self.far_powers[group].iter().copied().enumerate();
+            match powers.max_by(|a, b| a.1.total_cmp(&b.1)) {
+                Some((other, power)) if f64::from(power) > NEGLIGIBLE.ratio() => {
+                    self.make_near(group, other)
+                }
+                _ => return,
+            }
+        }
     }
 
     fn make_near(&mut self, a: usize, b: usize) {

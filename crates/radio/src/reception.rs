@@ -49,9 +49,14 @@ pub struct SinrModel {
 
 impl ReceptionModel {
     /// How much more noise and interference a frame at `rate` bears than one at the data rate.
-    /// Between and beyond the two given rates, it goes by the logarithm of the rate.
+    /// Between and beyond the two given rates, it goes by the logarithm of the rate. Threshold
+    /// reception has one threshold for all frames without a payload.
     pub fn gain(&self, phy: &Phy, rate: MegabitsPerSecond, has_payload: bool) -> Decibels {
-        if rate == phy.control_rate && (!has_payload || rate != phy.data_rate) {
+        let is_control = match self.decoding {
+            Decoding::Threshold if !has_payload => true,
+            _ => rate == phy.control_rate && (!has_payload || rate != phy.data_rate),
+        };
+        if is_control {
             return self.control_gain;
         }
         if rate == phy.data_rate {

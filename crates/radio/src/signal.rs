@@ -14,8 +14,8 @@ impl Power {
     /// A level that no sum reaches.
     pub(crate) const NEVER: Self = Self(i64::MAX);
     const UNITS_PER_NOISE: f64 = 65_536.0;
-    /// No signal counts for more than 110 dB, so that a thousand such can be summed.
-    const STRONGEST_SIGNAL: f64 = 1e11;
+    /// No signal counts for more than this times the noise, so that a thousand such can be summed.
+    pub const STRONGEST_SIGNAL: f64 = 1e11;
 
     /// The power of a signal that is `ratio` times the noise.
     #[inline]

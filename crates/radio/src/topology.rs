@@ -156,21 +156,18 @@ impl Topology {
 
     /// The node with the best link from `from`, of those that are `least` away or have no position.
     pub fn nearest(&self, from: NodeId, least: Metres) -> Option<NodeId> {
+        let is_far_enough = |to: NodeId| match self {
+            Self::Placed(placement) => {
+                let [a, b] = [from, to].map(|node| placement.positions[node.index()]);
+                a.zip(b).is_none_or(|(a, b)| a.distance(b) >= least)
+            }
+            Self::Row { .. } | Self::Connected { .. } => true,
+        };
         let others = (0..self.nodes() as u32)
             .map(NodeId)
-            .filter(|&to| to != from);
-        let Self::Placed(placement) = self else {
-            return best(others.map(|to| (to, self.link(from, to).mean.0)));
-        };
-        let here = placement.positions[from.index()];
-        let squared = |to: NodeId| Some(here?.squared_distance(placement.positions[to.index()]?));
-        let others =
-            others.filter(|&to| squared(to).is_none_or(|squared| squared >= least.0 * least.0));
-        if placement.path_loss.goes_by_distance() && placement.measured.is_empty() {
-            best(others.map(|to| (to, -squared(to).unwrap_or(f64::INFINITY))))
-        } else {
-            best(others.map(|to| (to, self.link(from, to).mean.0)))
-        }
+            .filter(|&to| to != from && is_far_enough(to));
+        let links = others.map(|to| (to, self.link(from, to).mean.0));
+        links.min_by(|a, b| b.1.total_cmp(&a.1)).map(|(to, _)| to)
     }
 
     /// Whether any link is shadowed.
@@ -184,10 +181,4 @@ impl Topology {
             Self::Connected { .. } => false,
         }
     }
-}
-
-/// The first of the nodes with the highest merit.
-fn best(merits: impl Iterator<Item = (NodeId, f64)>) -> Option<NodeId> {
-    let best = merits.reduce(|best, next| if next.1 > best.1 { next } else { best });
-    best.map(|(node, _)| node)
 }

@@ -14,6 +14,8 @@ use crate::parts::{AnswerWait, window_after};
 const MAX_UNANSWERED_ATTEMPTS: u32 = 7;
 /// It holds copies for at most so many pairs, and forgets the oldest first.
 const MOST_PAIRS: usize = 4;
+/// The two directions of a link may differ by this much where their powers are equal.
+const ROUNDING: Decibels = Decibels(1e-3);
 
 /// The last data frame that it decoded. Only a request that follows directly can ask for it.
 struct Overheard {
@@ -107,8 +109,16 @@ impl Relay {
         if let (Some(packet), Some(rate)) = (request.packet(), request.rate) {
             return rest == context.airtime_at(FrameKind::Piggyback, packet.size(), rate);
         }
-        // Links are reciprocal, so the RFC's SNR tells whether a copy would arrive.
-        let needed = match context.data_rate(request.from) {
+        // A link's loss is the same both ways, so the RFC's SNR tells whether a copy would arrive,
+        // once the two transmit powers are allowed for.
+        let (me, asker) = (context.me(), request.from);
+        let louder = context.link_snr(me, asker) - context.link_snr(asker, me);
+        let snr = if louder.0.abs() > ROUNDING.0 {
+            snr + louder
+        } else {
+            snr
+        };
+        let needed = match context.data_rate(asker) {
             rate if rate == context.phy().data_rate => context.threshold(),
             rate => context.needed_snr(rate),
         };

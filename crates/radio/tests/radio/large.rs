@@ -181,7 +181,7 @@ fn groups_follow_every_link_that_matters_and_keep_the_sum_of_the_rest() {
             grouped += groups.loudness(from) * f64::from(far_power);
         }
     }
-    assert!(followed < 800 * 800 / 4);
+    assert!(followed < 800 * 800 / 2);
     assert!(
         (grouped / exact - 1.0_f64).abs() < 0.02,
         "{grouped} and {exact}"

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use coopsim_network::{Description, LinkOutcome, Route, Routes, Rules};
-use coopsim_radio::{Decoding, Topology};
+use coopsim_radio::{Decibels, Decoding, Power, Topology};
 
 use super::effort::Effort;
 use super::kind::Kind;
@@ -19,6 +19,7 @@ pub(super) fn warnings(network: &Arc<Description>, kind: Kind, effort: Effort) -
         script_under_fading(network),
         no_cooperation(network, kind),
         no_helpers(network, kind),
+        too_little_noise(network),
     ];
     let mut warnings: Vec<_> = single.into_iter().flatten().collect();
     if !kind.is_one_pair() && effort != Effort::Outline {
@@ -67,6 +68,31 @@ fn no_cooperation(network: &Description, kind: Kind) -> Option<String> {
          so none outlives it; make `phy.control_rate_mbps` lower than the data rate, or set \
          `reception.control_gain_db` above 0"
             .into()
+    })
+}
+
+fn too_little_noise(network: &Description) -> Option<String> {
+    let (Topology::Placed(placement), Decoding::Sinr(model)) =
+        (&network.topology, &network.reception.decoding)
+    else {
+        return None;
+    };
+    let loudest = placement
+        .transmit_powers
+        .iter()
+        .map(|&power| (power - placement.noise).0);
+    let placed = placement.positions.iter().flatten().take(1);
+    let losses = placed
+        .map(|&here| placement.path_loss.loss(here, here))
+        .chain(placement.measured.values().copied());
+    let strongest =
+        loudest.fold(f64::MIN, f64::max) - losses.map(|loss| loss.0).fold(f64::MAX, f64::min);
+    let cap = Decibels::from_ratio(Power::STRONGEST_SIGNAL).0;
+    (strongest.max(model.detection.0) > cap).then(|| {
+        format!(
+            "signals may be more than {cap:.0} dB over the noise, and then count as just that, which \
+             spoils capture and detection; raise `placement.noise_dbm`"
+        )
     })
 }
 
