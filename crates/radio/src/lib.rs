@@ -33,6 +33,6 @@ pub use receiver::{
     ThresholdReceiver, Transmission,
 };
 pub use reception::{Decoding, ReceptionModel, SinrModel};
-pub use signal::{Power, Signal};
+pub use signal::{Faint, Power, Signal};
 pub use topology::{Link, Placement, Side, Topology};
 pub use units::{Bytes, Dbm, Decibels, Joules, MegabitsPerSecond, Metres, Milliwatts};

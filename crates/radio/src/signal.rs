@@ -52,6 +52,33 @@ impl Sub for Power {
     }
 }
 
+/// A weak [`Signal`] in a quarter of the memory. Reading these is most of what a large network does.
+#[derive(Clone, Copy, Debug)]
+pub struct Faint {
+    /// The node that it reaches.
+    pub node: NodeId,
+    units: u32,
+}
+
+impl Faint {
+    /// The power below which a signal can be put so.
+    pub const LIMIT: Power = Power(u32::MAX as i64);
+
+    /// `signal`, whose power is below [`Faint::LIMIT`].
+    pub fn new(signal: &Signal) -> Self {
+        Self {
+            node: signal.node,
+            units: signal.power.0 as u32,
+        }
+    }
+
+    /// Its power.
+    #[inline]
+    pub fn power(self) -> Power {
+        Power(self.units.into())
+    }
+}
+
 /// A frame as it reaches one node. That node's receiver gets the same value from the frame's start
 /// to its end, and notes in it what it must remember.
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@ use std::iter::{Chain, Copied};
 use std::ops::Range;
 use std::slice::Iter;
 
-use coopsim_radio::{Channel, Decibels, Epoch, NodeId, Power, Signal};
+use coopsim_radio::{Channel, Decibels, Epoch, Faint, NodeId, Power, Signal};
 
 use super::interface::OnAir;
 
@@ -16,6 +16,8 @@ pub(super) struct Footprint {
     /// The strong ones in the order of their nodes, and then the faint ones.
     pub(super) signals: Vec<Signal>,
     strong: usize,
+    /// The faint ones once more, in brief.
+    faint: Vec<Faint>,
     /// The lowest SNR among them.
     pub(super) weakest: Decibels,
     /// The places of those whose receivers want the next checkpoint.
@@ -27,13 +29,13 @@ pub(super) struct Footprint {
 impl Footprint {
     /// The places of the strong signals, and of the faint ones that do not pass as `unnoticed`.
     #[inline]
-    pub(super) fn notable<'a, F: FnMut(&Signal) -> bool>(
+    pub(super) fn notable<'a, F: FnMut(Faint) -> bool>(
         &self,
         room: &'a mut Vec<usize>,
         unnoticed: F,
     ) -> Chain<Range<usize>, Copied<Iter<'a, usize>>> {
         room.clear();
-        if self.strong < self.signals.len() {
+        if !self.faint.is_empty() {
             self.list_notable_faint(room, unnoticed);
         }
         (0..self.strong).chain(room.iter().copied())
@@ -44,10 +46,10 @@ impl Footprint {
     fn list_notable_faint(
         &self,
         places: &mut Vec<usize>,
-        mut unnoticed: impl FnMut(&Signal) -> bool,
+        mut unnoticed: impl FnMut(Faint) -> bool,
     ) {
-        for (place, signal) in self.signals[self.strong..].iter().enumerate() {
-            if !unnoticed(signal) {
+        for (place, &faint) in self.faint.iter().enumerate() {
+            if !unnoticed(faint) {
                 places.push(self.strong + place);
             }
         }
@@ -69,7 +71,7 @@ impl Footprints {
             by_sender: (0..nodes).map(|_| Footprint::default()).collect(),
             spare: Vec::new(),
             have_powers,
-            faint_below,
+            faint_below: faint_below.map(|level| level.min(Faint::LIMIT)),
         }
     }
 
@@ -99,6 +101,7 @@ impl Footprints {
         let Footprint {
             signals,
             strong,
+            faint,
             weakest,
             ..
         } = &mut self.by_sender[from.index()];
@@ -123,6 +126,8 @@ impl Footprints {
         if let Some(level) = self.faint_below {
             signals.sort_by_key(|signal| signal.power < level);
             *strong = signals.partition_point(|signal| signal.power >= level);
+            faint.clear();
+            faint.extend(signals[*strong..].iter().map(Faint::new));
         }
     }
 
@@ -137,6 +142,7 @@ impl Footprints {
         let footprint = &mut self.by_sender[sender.index()];
         if footprint.signals.len() > MOST_KEPT_SIGNALS {
             footprint.epoch = None;
+            footprint.faint = Vec::new();
             self.spare.push(std::mem::take(&mut footprint.signals));
         }
     }

@@ -2,7 +2,7 @@
 
 use coopsim_engine::{Duration, Instant, Stream, Streams};
 use coopsim_radio::{
-    Channel, Checkpoint, Decoding, NodeId, Outcome, Receiver, Reception, Signal, Transmission,
+    Channel, Checkpoint, Decoding, Faint, NodeId, Outcome, Receiver, Reception, Transmission,
 };
 use rand::RngExt;
 
@@ -88,7 +88,7 @@ impl<R: Receiver> Local<R> {
         self.sensing.clear();
         footprint.noticed.clear();
         let all = &mut *receivers;
-        let unnoticed = move |faint: &Signal| all[faint.node.index()].starts_unnoticed(faint.power);
+        let unnoticed = move |faint: Faint| all[faint.node.index()].starts_unnoticed(faint.power());
         for place in footprint.notable(&mut self.places, unnoticed) {
             let signal = &mut footprint.signals[place];
             let notice = receivers[signal.node.index()].signal_starts(&frame.signal, signal);
@@ -175,7 +175,7 @@ impl<R: Receiver> Medium for Local<R> {
         let (from, now, receivers) = (frame.signal.from, frame.signal.end, &mut self.receivers[..]);
         let (mut collided, tells_all) = (false, log.detailed || frame.to.is_none());
         let (footprint, all) = (&*self.footprints.of(from), &mut *receivers);
-        let unnoticed = move |faint: &Signal| all[faint.node.index()].ends_unnoticed(faint.power);
+        let unnoticed = move |faint: Faint| all[faint.node.index()].ends_unnoticed(faint.power());
         let mut unreached = frame.to;
         for place in footprint.notable(&mut self.places, unnoticed) {
             let signal = &footprint.signals[place];
