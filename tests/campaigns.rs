@@ -1,8 +1,6 @@
 //! Campaigns resume, split and refuse.
 
-use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
 use std::process::Child;
 use std::time::Duration;
 
@@ -14,21 +12,6 @@ use crate::support::*;
 /// Sixty short pieces.
 fn many_pieces() -> Value {
     json!({ "run": { "rounds": 8000 }, "sweep": { "relays": [1, 2, 3], "channel.sigma_db": { "from": 1, "to": 20 } } })
-}
-
-fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
-    let paths = fs::read_dir(folder)
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
-    paths
-        .flat_map(|path| {
-            if path.is_dir() {
-                contents(&path)
-            } else {
-                [(path.clone(), fs::read(path).unwrap())].into()
-            }
-        })
-        .collect()
 }
 
 fn pieces(desk: &Desk) -> usize {

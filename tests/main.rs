@@ -39,6 +39,7 @@ mod stored_formats;
 mod support;
 mod traces;
 mod tutorial;
+mod users_files;
 mod validation;
 mod wireshark;
 mod wrapped;

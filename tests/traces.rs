@@ -80,13 +80,14 @@ fn rounds_are_chosen_by_outcome_and_by_node() {
 #[test]
 fn a_hopeless_search_gives_up_and_leaves_the_old_file() {
     let desk = Desk::with(&json!({ "relays": 1 }));
-    desk.write("old.txt", "kept");
+    desk.output("trace s.json --output old.txt");
+    let old = desk.read("old.txt");
     let (_, message) = desk.exits(
         1,
         "trace s.json --outcome collision --give-up-after 500 --output old.txt",
     );
     assert_has(&message, "gave up after 500 rounds");
-    assert_eq!(desk.read("old.txt"), "kept");
+    assert_eq!(desk.read("old.txt"), old);
     assert_has(
         &desk.refusal("trace s.json --output s.json"),
         "would overwrite",

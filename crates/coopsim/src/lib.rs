@@ -23,6 +23,7 @@ mod cli;
 mod deployment;
 mod error;
 mod files;
+mod outputs;
 mod paired;
 mod paper_rounds;
 mod plan;

@@ -1,7 +1,6 @@
 //! Reads results that were saved as JSON.
 
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs;
 use std::path::Path;
 
 use coopsim_analytics::Results;
@@ -9,25 +8,14 @@ use coopsim_report::words::{cut, plain};
 use serde::Deserialize;
 
 use crate::error::Error;
+use crate::files::{decode, start_of};
 
-/// Results name the program's version or their points within this many bytes, unless reordered.
-const SNIFFED_BYTES: u64 = 1 << 20;
-
-/// PowerShell's `>` writes UTF-16 with a byte-order mark.
-fn decode(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
-    encoding_rs::UTF_8.decode(bytes).0
-}
-
+/// Results name the program's version or their points early on, unless they were reordered.
 pub(crate) fn holds_results(path: &Path) -> bool {
-    let mut start = Vec::new();
-    let is_read = path.is_file()
-        && File::open(path)
-            .and_then(|file| file.take(SNIFFED_BYTES).read_to_end(&mut start))
-            .is_ok();
-    is_read
-        && ["\"coopsim_version\":", "\"points\":"]
-            .iter()
-            .any(|key| decode(&start).contains(key))
+    let start = start_of(path);
+    ["\"coopsim_version\":", "\"points\":"]
+        .iter()
+        .any(|key| decode(&start).contains(key))
 }
 
 pub(crate) fn read_results(path: &Path) -> Result<Results, Error> {

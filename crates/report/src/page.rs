@@ -3,15 +3,18 @@
 use std::collections::BTreeSet;
 
 use coopsim_analytics::{Results, Verdict};
+use coopsim_network::Metric;
 use serde_json::{Value, json};
 
 use crate::figure::{self, Figure};
-use crate::selection::shows_flows;
+use crate::selection::{names_flows, shows_flows};
 use crate::words::{self, plain};
 use crate::{csv, map, table, template};
 
 /// The name of the page, which is the last of the [`files`].
 pub const INDEX: &str = "index.html";
+/// The name of a study's results, after its prefix.
+pub const DATA: &str = "data.json";
 /// Tells a report's page from any other.
 pub const MARK: &str = r#"<meta name="generator" content="coopsim">"#;
 /// The table of a larger sweep would make the page slow to open.
@@ -23,12 +26,8 @@ const MOST_SCENARIO_BYTES: usize = 100_000;
 pub fn files(studies: &[(String, Results)], level: f64) -> Vec<(String, Vec<u8>)> {
     let (mut files, mut stems) = (Vec::new(), BTreeSet::new());
     let mut sections = Vec::new();
-    for (label, results) in studies {
-        let prefix = if studies.len() > 1 {
-            file_name_part(label) + "-"
-        } else {
-            String::new()
-        };
+    let labels: Vec<_> = studies.iter().map(|(label, _)| label.as_str()).collect();
+    for ((label, results), prefix) in studies.iter().zip(prefixes(&labels)) {
         let mut figures = Vec::new();
         if let Some((svg, caption)) = map::draw(results) {
             let stem = format!("{prefix}map");
@@ -48,19 +47,14 @@ pub fn files(studies: &[(String, Results)], level: f64) -> Vec<(String, Vec<u8>)
         }
         for (settings, points) in figure::all(results) {
             let figure = Figure::new(settings, &points, results);
-            let plain_stem = format!("{prefix}{}", figure.stem());
-            let numbered = (2..).map(|number| format!("{plain_stem}-{number}"));
-            let stem = [plain_stem.clone()]
-                .into_iter()
-                .chain(numbered)
-                .find(|stem| stems.insert(stem.clone()));
-            let (stem, svg) = (stem.unwrap_or_default(), figure::svg(&figure));
+            let stem = unused(format!("{prefix}{}", figure.stem()), &mut stems);
+            let svg = figure::svg(&figure);
             figures.push(json!({ "svg": svg, "caption": figure::caption(&figure), "stem": stem }));
             files.push((format!("{stem}.csv"), figure.csv()));
             files.push((format!("{stem}.svg"), svg.into_bytes()));
         }
         let json = serde_json::to_vec_pretty(results).expect("results are plain data");
-        files.push((format!("{prefix}data.json"), json));
+        files.push((format!("{prefix}{DATA}"), json));
         sections.push(section(label, &prefix, results, level, figures));
     }
     let title = if let [only] = &sections[..] {
@@ -74,6 +68,46 @@ pub fn files(studies: &[(String, Results)], level: f64) -> Vec<(String, Vec<u8>)
     );
     files.push((INDEX.into(), page.into_bytes()));
     files
+}
+
+/// The names that [`files`] may give for these labelled scenarios, known before any is run. Which
+/// of them have something to show depends on the results. `metrics` are all that there are.
+pub fn possible_names(studies: &[(&str, &Value)], metrics: &[Metric]) -> Vec<String> {
+    let (mut names, mut stems) = (vec![INDEX.to_owned()], BTreeSet::new());
+    let labels: Vec<_> = studies.iter().map(|(label, _)| *label).collect();
+    for ((_, scenario), prefix) in studies.iter().zip(prefixes(&labels)) {
+        names.push(format!("{prefix}{DATA}"));
+        let mut drawn = figure::possible_stems(scenario, metrics);
+        if names_flows(scenario) {
+            names.extend(["flows", "nodes"].map(|name| format!("{prefix}{name}.csv")));
+        }
+        if names_flows(scenario) || scenario["placement"].is_object() {
+            drawn.push("map".into());
+        }
+        for stem in drawn {
+            let stem = unused(format!("{prefix}{stem}"), &mut stems);
+            names.extend(["csv", "svg"].map(|ending| format!("{stem}.{ending}")));
+        }
+    }
+    names
+}
+
+/// What the names of each study's files begin with.
+fn prefixes(labels: &[&str]) -> Vec<String> {
+    let mut taken = BTreeSet::new();
+    let prefix = |label: &&str| match labels {
+        [_] => String::new(),
+        _ => unused(file_name_part(label), &mut taken) + "-",
+    };
+    labels.iter().map(prefix).collect()
+}
+
+/// `name`, with a number if it is `taken`. Some file systems ignore the letter case.
+fn unused(name: String, taken: &mut BTreeSet<String>) -> String {
+    let numbered = (2..).map(|number| format!("{name}-{number}"));
+    let mut candidates = [name.clone()].into_iter().chain(numbered);
+    let free = candidates.find(|name| taken.insert(name.to_lowercase()));
+    free.unwrap_or_default()
 }
 
 fn section(label: &str, prefix: &str, results: &Results, level: f64, figures: Vec<Value>) -> Value {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use coopsim_analytics::{FlowResult, PointResult, Results};
 use coopsim_network::Metric;
+use serde_json::Value;
 
 /// `usual`, and then the metrics of the protocols' own that any of `points` has.
 pub(crate) fn with_own_metrics(usual: &[Metric], points: &[PointResult]) -> Vec<Metric> {
@@ -25,16 +26,16 @@ pub(crate) fn has_value(point: &PointResult, metric: Metric) -> bool {
     point.estimate(metric).is_some() || point.refined(metric).or(point.published(metric)).is_some()
 }
 
-/// Whether the scenario names its nodes or lists its flows, so that each flow is of interest.
 pub(crate) fn shows_flows(results: &Results) -> bool {
+    names_flows(&results.scenario)
+}
+
+/// Whether `scenario` names its nodes or lists its flows, so that each flow is of interest.
+pub(crate) fn names_flows(scenario: &Value) -> bool {
     let keys = ["/nodes", "/layout", "/traffic/flows"];
-    let is_swept = |key: &str| {
-        results.scenario["sweep"]
-            .get(key[1..].replace('/', "."))
-            .is_some()
-    };
+    let is_swept = |key: &str| scenario["sweep"].get(key[1..].replace('/', ".")).is_some();
     keys.iter()
-        .any(|key| results.scenario.pointer(key).is_some() || is_swept(key))
+        .any(|key| scenario.pointer(key).is_some() || is_swept(key))
 }
 
 /// `hall->gateway` for each flow of `point`; a second one between the same nodes gets `#2`.

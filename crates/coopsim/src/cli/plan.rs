@@ -9,7 +9,8 @@ use super::options::{ScenarioFile, Threads};
 use super::output::{Format, Output, despite_closed_pipe, to_stdout};
 use super::progress;
 use crate::error::{Error, shown};
-use crate::files::{self, Durability};
+use crate::files;
+use crate::outputs::Outputs;
 use crate::plan;
 use crate::protocols::Protocols;
 
@@ -59,7 +60,12 @@ impl Plan {
             .filter_map(|(key, value)| Some(format!("plan.{key}={}", value.as_ref()?)));
         self.scenario.overrides.assignments.extend(assignments);
         let scenario = self.scenario.load(protocols)?;
-        self.folder.as_deref().map(files::make_folder).transpose()?;
+        let outputs = Outputs::of("plan", [&self.scenario.path]);
+        if let Some(folder) = &self.folder {
+            files::make_folder(folder)?;
+            let names = ["pareto.svg", "pareto.csv", "recommended.json"];
+            outputs.check(names.map(|name| folder.join(name)))?;
+        }
         let plan = progress::showing(|progress| {
             self.threads.run(|| plan::Plan::make(&scenario, progress))
         })?;
@@ -69,18 +75,18 @@ impl Plan {
             Format::Csv => Ok(plan.write_csv(out)?),
         }))?;
         if let Some(folder) = &self.folder {
-            files::replace(&folder.join("pareto.svg"), plan.svg().as_bytes())?;
-            files::replace_with(&folder.join("pareto.csv"), Durability::Synced, |out| {
-                Ok(plan.write_csv(out)?)
-            })?;
-            let write = |scenario| {
-                files::replace_with(
-                    &folder.join("recommended.json"),
-                    Durability::Synced,
-                    |out| files::write_json(out, scenario),
-                )
-            };
-            plan.scenario().map(write).transpose()?;
+            let mut table = Vec::new();
+            plan.write_csv(&mut table)?;
+            let mut made = vec![
+                (folder.join("pareto.svg"), plan.svg().into_bytes()),
+                (folder.join("pareto.csv"), table),
+            ];
+            if let Some(scenario) = plan.scenario() {
+                let mut json = Vec::new();
+                files::write_json(&mut json, scenario)?;
+                made.push((folder.join("recommended.json"), json));
+            }
+            outputs.write(&made)?;
             tell(&format!(
                 "The plot is {}.",
                 shown(&folder.join("pareto.svg"))

@@ -7,6 +7,7 @@ use clap::{Args, ValueHint};
 use coopsim_analytics::{Results, Verdict};
 use coopsim_report::page;
 use coopsim_report::words::{self, plain};
+use serde_json::Value;
 
 use super::messages::tell;
 use super::options::{Level, Overrides, Threads};
@@ -15,6 +16,7 @@ use super::progress;
 use crate::campaign::{self, Folder};
 use crate::error::{Error, shown};
 use crate::files;
+use crate::outputs::Outputs;
 use crate::protocols::Protocols;
 use crate::results_file::{holds_results, read_results};
 use crate::scenario::{Loader, Scenario};
@@ -47,25 +49,38 @@ enum Input {
     Stored(Results),
 }
 
+impl Input {
+    fn scenario(&self) -> &Value {
+        match self {
+            Self::ToRun(scenario) => scenario.resolved(),
+            Self::Stored(results) => &results.scenario,
+        }
+    }
+}
+
 impl Report {
     pub(super) fn execute(self, protocols: &Protocols) -> Result<(), Error> {
+        let paths = self.paths()?;
+        let outputs = Outputs::of("report", &paths);
+        // Results that are drawn again in their own folder are its data file already.
+        let is_wanted = |path: &Path| match &paths[..] {
+            [only] if path.ends_with(page::DATA) => {
+                !(outputs.is_input(path) && holds_results(only))
+            }
+            _ => true,
+        };
         let studies = self.threads.run(|| {
             let mut inputs = Vec::new();
-            for path in self
-                .inputs
-                .iter()
-                .map(|path| expand(path))
-                .collect::<Result<Vec<_>, _>>()?
-                .concat()
-            {
-                let label = path
-                    .file_stem()
-                    .unwrap_or_default()
-                    .to_string_lossy()
-                    .into_owned();
-                inputs.push((label, self.read(&path, protocols)?));
+            for (label, path) in labels(&paths).into_iter().zip(&paths) {
+                inputs.push((label, self.read(path, protocols)?));
             }
-            self.check_output(&[page::INDEX])?;
+            let scenarios: Vec<_> = (inputs.iter())
+                .map(|(label, input)| (label.as_str(), input.scenario()))
+                .collect();
+            let names = page::possible_names(&scenarios, &protocols.metrics());
+            let possible = names.iter().map(|name| self.output.join(name));
+            files::make_folder(&self.output)?;
+            outputs.check(possible.filter(|path| is_wanted(path)))?;
             let count = inputs.len() as f64;
             progress::showing(|progress| {
                 let finish = |(label, input)| match input {
@@ -85,17 +100,12 @@ impl Report {
                     .collect::<Result<Vec<_>, Error>>()
             })
         })?;
-        let made = page::files(&studies, self.level.level);
-        self.check_output(
-            &made
-                .iter()
-                .map(|(name, _)| name.as_str())
-                .collect::<Vec<_>>(),
-        )?;
-        // The page goes first: it marks the other files as a report's, and so as replaceable.
-        made.iter()
-            .rev()
-            .try_for_each(|(name, bytes)| files::replace(&self.output.join(name), bytes))?;
+        let made: Vec<_> = page::files(&studies, self.level.level)
+            .into_iter()
+            .map(|(name, bytes)| (self.output.join(name), bytes))
+            .filter(|(path, _)| is_wanted(path))
+            .collect();
+        outputs.write(&made)?;
         for (label, results) in &studies {
             tell(&format!(
                 "{}: {}",
@@ -106,21 +116,21 @@ impl Report {
         to_stdout(|out| Ok(writeln!(out, "{}", shown(&self.output.join(page::INDEX)))?))
     }
 
-    /// An earlier report is replaced; files that anything else made are not.
-    fn check_output(&self, names: &[&str]) -> Result<(), Error> {
-        let is_report = fs::read_to_string(self.output.join(page::INDEX))
-            .is_ok_and(|page| page.contains(page::MARK));
-        match names
-            .iter()
-            .map(|name| self.output.join(name))
-            .find(|path| !is_report && path.exists())
-        {
-            Some(path) => Err(Error::Input(format!(
-                "{} exists and is not part of a report; choose another folder",
-                shown(&path)
-            ))),
-            None => files::make_folder(&self.output),
+    /// The files and campaigns that the inputs stand for.
+    fn paths(&self) -> Result<Vec<PathBuf>, Error> {
+        let earlier = Outputs::of("report", &self.inputs);
+        let mut paths = Vec::new();
+        for input in &self.inputs {
+            let mut found = expand(input)?;
+            // A folder of scenarios may hold their report too, whose data files are no new studies.
+            let is_output =
+                input.is_dir() && same_file::is_same_file(input, &self.output).unwrap_or(false);
+            if is_output && !found.iter().all(|path| earlier.wrote(path)) {
+                found.retain(|path| !earlier.wrote(path));
+            }
+            paths.extend(found);
         }
+        Ok(paths)
     }
 
     fn read(&self, path: &Path, protocols: &Protocols) -> Result<Input, Error> {
@@ -165,6 +175,18 @@ impl Report {
         }
         Ok(Input::Stored(results))
     }
+}
+
+/// Each file's name without its ending, or its whole path where others share that name.
+fn labels(paths: &[PathBuf]) -> Vec<String> {
+    let label = |path: &PathBuf| {
+        let mut others = paths.iter().filter(|other| *other != path);
+        if others.any(|other| other.file_stem() == path.file_stem()) {
+            return shown(path).trim_end_matches(".json").into();
+        }
+        shown(path.file_stem().unwrap_or_default().as_ref())
+    };
+    paths.iter().map(label).collect()
 }
 
 /// A folder that is no campaign stands for the JSON files in it.

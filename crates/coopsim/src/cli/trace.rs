@@ -15,7 +15,8 @@ use super::messages::tell;
 use super::options::{ScenarioFile, count, one_of};
 use super::output::to_stdout;
 use crate::error::{Error, shown};
-use crate::files::{self, Durability};
+use crate::files;
+use crate::outputs::Outputs;
 use crate::protocols::Protocols;
 use crate::scenario::Scenario;
 use crate::tracer::{self, Selection};
@@ -107,6 +108,8 @@ impl Trace {
                 .as_deref()
                 .filter(|path| *path != Path::new("-")),
         );
+        let outputs = Outputs::of("trace", [&self.scenario.path]);
+        outputs.check(output)?;
         let format = self.format(output, &point, &selection)?;
         if let Some(note) = note_on_slowness(&point, &selection) {
             tell(&note);
@@ -150,7 +153,7 @@ impl Trace {
             Ok(sink.finish()?)
         };
         match output {
-            Some(path) => files::replace_with(path, Durability::Synced, write),
+            Some(path) => outputs.stream(path, write),
             None => to_stdout(write),
         }
     }
@@ -217,19 +220,7 @@ impl Trace {
     ) -> Result<Format, Error> {
         let by_ending = || Format::from_str(output?.extension()?.to_str()?, true).ok();
         let format = self.format.or_else(by_ending).unwrap_or(Format::Text);
-        let is_scenario = |path: &Path| {
-            path.canonicalize().is_ok_and(|path| {
-                self.scenario
-                    .path
-                    .canonicalize()
-                    .is_ok_and(|own| own == path)
-            })
-        };
         Err(Error::Input(match (format, output) {
-            (_, Some(path)) if is_scenario(path) => format!(
-                "{} is the scenario; the trace would overwrite it",
-                shown(path)
-            ),
             (_, Some(path))
                 if self.format.is_none() && files::has_ending(path, &UNWRITTEN_ENDINGS) =>
             {

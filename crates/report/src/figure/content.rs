@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::plotted::{self, FLOW_PERCENTILE, MOST_FLOWS_ALONG_AN_AXIS};
 use crate::csv;
-use crate::selection::{has_value, shows_flows, with_own_metrics};
+use crate::selection::{has_value, names_flows, shows_flows, with_own_metrics};
 
 /// What a report draws unless the scenario says.
 const USUAL_METRICS: [Metric; 7] = [
@@ -124,18 +124,7 @@ impl<'a> Figure<'a> {
 
     /// The name of its files.
     pub(crate) fn stem(&self) -> String {
-        let of_flows = if self.per_flow { "-per-flow" } else { "" };
-        format!("{}{of_flows}", self.quantity('-'))
-    }
-
-    /// The metric's name, and after the `joint` what is shown of it.
-    fn quantity(&self, joint: char) -> String {
-        let name = self.metric.name();
-        match self.show {
-            Show::Difference => format!("{name}{joint}difference"),
-            Show::Gain => format!("{name}{joint}gain"),
-            _ => name.into(),
-        }
+        stem(self.metric, self.show, self.per_flow)
     }
 
     /// Tidy: one row per point and source.
@@ -159,7 +148,7 @@ impl<'a> Figure<'a> {
             for (source, value, ci95) in sources.into_iter().filter(|(_, value, _)| value.is_some())
             {
                 let cells = [
-                    self.quantity('_'),
+                    quantity(self.metric, self.show, '_'),
                     source.into(),
                     csv::number(value),
                     csv::number(ci95),
@@ -173,6 +162,40 @@ impl<'a> Figure<'a> {
             }
         }
         csv::to_bytes(rows)
+    }
+}
+
+/// The stems of all figures that results of `scenario` may have, of which [`all`] gives some.
+pub(crate) fn possible_stems(scenario: &Value, metrics: &[Metric]) -> Vec<String> {
+    if let Ok(given) = Vec::<FigureSettings>::deserialize(&scenario["report"]["figures"]) {
+        let stem = |figure: &FigureSettings| stem(figure.metric, figure.show, figure.per_flow);
+        return given.iter().map(stem).collect();
+    }
+    let own = metrics.iter().filter(|one| !Metric::ALL.contains(one));
+    let mut stems: Vec<_> = (USUAL_METRICS.iter().chain(own))
+        .map(|&metric| stem(metric, Show::Value, false))
+        .collect();
+    if names_flows(scenario) {
+        stems.extend(USUAL_FLOW_METRICS.map(|metric| stem(metric, Show::Value, true)));
+    }
+    if scenario["compare"]["key"].is_string() {
+        stems.extend(USUAL_GAINS.map(|metric| stem(metric, Show::Gain, false)));
+    }
+    stems
+}
+
+fn stem(metric: Metric, show: Show, per_flow: bool) -> String {
+    let of_flows = if per_flow { "-per-flow" } else { "" };
+    format!("{}{of_flows}", quantity(metric, show, '-'))
+}
+
+/// The metric's name, and after the `joint` what is shown of it.
+fn quantity(metric: Metric, show: Show, joint: char) -> String {
+    let name = metric.name();
+    match show {
+        Show::Difference => format!("{name}{joint}difference"),
+        Show::Gain => format!("{name}{joint}gain"),
+        _ => name.into(),
     }
 }
 

@@ -8,6 +8,6 @@ mod front;
 mod labels;
 mod plotted;
 
-pub(crate) use content::{Figure, all};
+pub(crate) use content::{Figure, all, possible_stems};
 pub(crate) use draw::{caption, svg};
 pub use front::{Candidate, pareto_svg};
