@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF};
 
+use crate::distributions::binomial_at_least;
 use crate::estimation::{Measurement, Spread, Summary, student};
 use crate::results::{Comparison, PointResult};
 use crate::theory::Analysis;
@@ -64,12 +64,11 @@ fn binomial_p_value(observed: f64, expected: f64, trials: f64) -> f64 {
     } else {
         (observed, expected)
     };
-    let events = (observed * trials).round() as u64;
-    let binomial = Binomial::new(expected.max(0.0), trials as u64).expect("a probability");
-    let at_least = events
-        .checked_sub(1)
-        .map_or(1.0, |fewer| binomial.sf(fewer));
-    (2.0 * binomial.cdf(events).min(at_least)).min(1.0)
+    let (events, trials) = ((observed * trials).round(), trials.floor());
+    let odds = expected.max(0.0) / (1.0 - expected);
+    let at_least = binomial_at_least(events, trials, odds);
+    let at_most = binomial_at_least(trials - events, trials, 1.0 / odds);
+    (2.0 * at_most.min(at_least)).min(1.0)
 }
 
 /// What a [`Verdict`] found.

@@ -5,6 +5,7 @@
 pub mod active_count;
 mod comparison;
 pub mod contention;
+mod distributions;
 mod estimation;
 pub mod paper_method;
 mod results;

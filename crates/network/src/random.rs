@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 
 use coopsim_engine::{Duration, Stream};
+use coopsim_radio::{StandardExponential, StandardNormal};
 use rand::RngExt;
-use rand_distr::{Exp1, StandardNormal};
 
 /// One random stream. Drawing from it moves no other.
 pub struct Random {
@@ -48,6 +48,8 @@ impl Random {
     /// The time to the next of events that come at random, so many `per_second`.
     pub fn exponential(&mut self, per_second: f64) -> Duration {
         let scripted = self.scripted.pop_front();
-        Duration::from_secs(scripted.unwrap_or_else(|| self.stream.sample(Exp1)) / per_second)
+        Duration::from_secs(
+            scripted.unwrap_or_else(|| self.stream.sample(StandardExponential)) / per_second,
+        )
     }
 }

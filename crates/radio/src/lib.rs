@@ -4,6 +4,7 @@
 //! A part of the `coopsim` crate, which re-exports the items that are stable.
 
 mod channel;
+mod draws;
 mod energy;
 mod error_rate;
 mod fading;
@@ -20,6 +21,7 @@ mod topology;
 mod units;
 
 pub use channel::{Channel, Epoch, MOST_NODES_DRAWN_TOGETHER, Shadowing};
+pub use draws::{StandardExponential, StandardNormal};
 pub use energy::{EnergyLedger, PowerDraw, StateTimes};
 pub use error_rate::{Coded, ErrorModel, Uncoded};
 pub use fading::{Coherence, Fading, Modulation};

@@ -48,7 +48,7 @@ pub fn significant(value: f64, digits: usize) -> String {
     if value == 0.0 {
         return "0".into();
     }
-    match value.abs().log10().floor() as i32 {
+    match libm::log10(value.abs()).floor() as i32 {
         exponent @ -4..9 => format!("{value:.*}", (digits as i32 - 1 - exponent).max(0) as usize),
         _ => format!("{value:.*e}", (digits - 1).min(3)),
     }

@@ -60,7 +60,7 @@ impl<'a> Chain<'a> {
         let mut previous = linked.first().copied().unwrap_or(0);
         let span = linked.last().map_or(0, |last| last - previous);
         for &link in &linked {
-            let across = correlation.powf((link - previous) as f64);
+            let across = libm::pow(*correlation, (link - previous) as f64);
             moves[link] = Some((thresholds[previous], thresholds[link], across));
             previous = link;
         }

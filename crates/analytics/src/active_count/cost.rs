@@ -77,7 +77,7 @@ pub(super) fn of_lockstep(relays: usize) -> Cost {
 
 pub(super) fn of_patterns(a: &Chain, b: &Chain) -> Cost {
     let links = a.links() as f64;
-    let patterns = links.exp2();
+    let patterns = libm::exp2(links);
     let mut seconds = patterns * links * links / 4.0 * SECONDS_PER_NUMBER_VISITED;
     let mut numbers = links + 3.0;
     for chain in [a, b] {
@@ -110,7 +110,7 @@ pub(super) fn of_joint_grid(a: &Chain, b: &Chain, counts: Counts, variance: f64)
     };
     let layer_size = a.most_states() as f64 * b.most_states() as f64;
     // A measured penalty for layers that outgrow the caches.
-    let slowdown = (layer_size / 1e5).powf(0.17).max(1.0);
+    let slowdown = libm::pow(layer_size / 1e5, 0.17).max(1.0);
     let mut seconds = kernel_seconds(a) + kernel_seconds(b);
     for (link, (a, b)) in a.step_sizes().zip(b.step_sizes()).enumerate() {
         let per_number = (a.band + b.band) * SECONDS_PER_MULTIPLY_ADD + SECONDS_PER_NUMBER_VISITED;

@@ -72,7 +72,7 @@ impl Layout {
             -end(thresholds.iter().copied().fold(0.0, f64::min)),
             end(thresholds.iter().copied().fold(0.0, f64::max)),
         );
-        let end_to_end = correlation.powf(span as f64);
+        let end_to_end = libm::pow(correlation, span as f64);
         let drift = (1.0 - end_to_end) * thresholds.iter().fold(0.0, |far, t| t.abs().max(far));
         let radius = (REACH * normal::conditional_deviation(end_to_end) + drift) / end_to_end;
 
@@ -85,7 +85,7 @@ impl Layout {
             }
         }
         // The integrand is the kernel times a density that is as sharp as the previous kernel.
-        let narrowest = normal::conditional_deviation(correlation) / correlation.hypot(1.0);
+        let narrowest = normal::conditional_deviation(correlation) / libm::hypot(correlation, 1.0);
         let nodes_per_unit = if radius > 0.0 {
             NODES_PER_DEVIATION / narrowest
         } else {

@@ -11,6 +11,7 @@ mod joint;
 mod lockstep;
 pub(crate) mod normal;
 pub(crate) mod patterns;
+mod product;
 mod side;
 mod transition;
 

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 pub(crate) fn density(x: f64) -> f64 {
-    (-0.5 * x * x).exp() / TAU.sqrt()
+    libm::exp(-0.5 * x * x) / TAU.sqrt()
 }
 
 pub(crate) fn cdf(x: f64) -> f64 {

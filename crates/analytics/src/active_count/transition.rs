@@ -1,9 +1,10 @@
 //! The banded matrix that carries mass from one link's states to the next link's.
 
-use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
+use nalgebra::DMatrix;
 
 use super::grid::{REACH, State};
 use super::normal;
+use super::product::{Strided, multiply};
 
 /// Rows stored as one dense block: enough for fast products, few enough to follow the band.
 pub(super) const BLOCK_ROWS: usize = 32;
@@ -88,29 +89,26 @@ impl Transition {
 
     /// Writes K·M to `product`, for a column-major M with the given number of columns.
     pub fn move_rows(&self, mass: &[f64], columns: usize, product: &mut [f64]) {
-        let mass = DMatrixView::from_slice(mass, mass.len() / columns, columns);
-        let mut product = DMatrixViewMut::from_slice(product, self.targets, columns);
         for block in &self.blocks {
             let (targets, sources) = block.entries.shape();
-            let band = mass.rows(block.first_source, sources);
-            product
-                .rows_mut(block.first_target, targets)
-                .gemm(1.0, &block.entries, &band, 0.0);
+            multiply(
+                [targets, sources, columns],
+                Strided::new(block.entries.as_slice(), targets),
+                Strided::new(&mass[block.first_source..], mass.len() / columns),
+                Strided::new(&mut product[block.first_target..], self.targets),
+            );
         }
     }
 
     /// Writes M·Kᵀ to `product`, for a column-major M with the given number of rows.
     pub fn move_columns(&self, mass: &[f64], rows: usize, product: &mut [f64]) {
-        let mass = DMatrixView::from_slice(mass, rows, mass.len() / rows);
-        let mut product = DMatrixViewMut::from_slice(product, rows, self.targets);
         for block in &self.blocks {
             let (targets, sources) = block.entries.shape();
-            let band = mass.columns(block.first_source, sources);
-            product.columns_mut(block.first_target, targets).gemm(
-                1.0,
-                &band,
-                &block.transposed,
-                0.0,
+            multiply(
+                [rows, sources, targets],
+                Strided::new(&mass[block.first_source * rows..], rows),
+                Strided::new(block.transposed.as_slice(), sources),
+                Strided::new(&mut product[block.first_target * rows..], rows),
             );
         }
     }

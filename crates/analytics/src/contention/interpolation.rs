@@ -17,7 +17,7 @@ pub(super) fn stencil(count: usize) -> Vec<(usize, f64)> {
     if around[2] == count {
         return vec![(count, 1.0)];
     }
-    let distance = |from: usize, to: usize| (to as f64 / from as f64).ln();
+    let distance = |from: usize, to: usize| libm::log(to as f64 / from as f64);
     let weight = |node: usize| {
         let others = around.into_iter().filter(|&other| other != node);
         others

@@ -1,17 +1,18 @@
 //! Intervals for ratios and proportions that stay honest when events are rare.
 
 use serde::{Deserialize, Serialize};
-use statrs::distribution::{ContinuousCDF, StudentsT};
 
+use crate::distributions::Student;
 use crate::results::Estimate;
 
 pub(super) const NORMAL_95: f64 = 1.959_963_984_540_054;
 /// Past this, Student's t is the normal distribution to within 0.02%.
 const MOST_DEGREES_OF_FREEDOM: f64 = 10_000.0;
 
-pub(crate) fn student(degrees_of_freedom: f64) -> StudentsT {
-    StudentsT::new(0.0, 1.0, degrees_of_freedom.min(MOST_DEGREES_OF_FREEDOM))
-        .expect("there are at least two batches")
+pub(crate) fn student(degrees_of_freedom: f64) -> Student {
+    Student {
+        degrees_of_freedom: degrees_of_freedom.min(MOST_DEGREES_OF_FREEDOM),
+    }
 }
 
 /// Sums over batches, for the ratio Σx/Σy.

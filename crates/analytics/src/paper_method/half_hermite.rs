@@ -22,7 +22,8 @@ fn rule() -> [(f64, f64); POINTS] {
     let samples = GaussLegendre::new(SAMPLES).into_node_weight_pairs();
     let half = 0.5 * SAMPLED_LENGTH;
     let r = DVector::from_fn(samples.len(), |i, _| half * (1.0 + samples[i].0));
-    let root_weight = r.map_with_location(|i, _, r| (half * samples[i].1 * (-r * r).exp()).sqrt());
+    let root_weight =
+        r.map_with_location(|i, _, r| (half * samples[i].1 * libm::exp(-r * r)).sqrt());
 
     // The recurrence: norms[k+1]·p[k+1] = (r − centres[k])·p[k] − norms[k]·p[k−1].
     let (mut centres, mut norms) = ([0.0; POINTS], [0.0; POINTS]);

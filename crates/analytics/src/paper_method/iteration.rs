@@ -66,10 +66,10 @@ fn iterate(side: &Side, shadowed: &[usize], known: usize, probabilities: &mut [f
         } else {
             0.0
         };
-        let scale = SQRT_2 / deviation(k).recip().hypot(onward);
+        let scale = SQRT_2 / libm::hypot(deviation(k).recip(), onward);
         DIRECTIONS.map(|direction| HalfLine {
             nodes: Values::from_fn(|i, _| threshold(k) + direction * scale * RULE[i].0),
-            weights: Values::from_fn(|i, _| scale * RULE[i].1 * RULE[i].0.powi(2).exp()),
+            weights: Values::from_fn(|i, _| scale * RULE[i].1 * libm::exp(RULE[i].0.powi(2))),
         })
     };
     let link = |k: usize| {

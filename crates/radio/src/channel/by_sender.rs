@@ -11,10 +11,10 @@ use std::f64::consts::SQRT_2;
 
 use coopsim_engine::{Instant, Stream, Streams};
 use rand::{Rng, RngExt};
-use rand_distr::StandardNormal;
 
 use super::spatial::cholesky;
 use super::sums::{add_scaled, dot};
+use crate::draws::StandardNormal;
 use crate::node_id::NodeId;
 use crate::topology::{Link, Placement};
 use crate::units::Decibels;

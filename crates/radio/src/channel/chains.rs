@@ -2,8 +2,8 @@
 
 use coopsim_engine::{Stream, Streams};
 use rand::RngExt;
-use rand_distr::StandardNormal;
 
+use crate::draws::StandardNormal;
 use crate::topology::Side;
 
 pub(super) struct Chains {

@@ -2,9 +2,9 @@
 
 use coopsim_engine::{Stream, Streams};
 use rand::RngExt;
-use rand_distr::StandardNormal;
 
 use super::sums::{add_scaled, dot};
+use crate::draws::StandardNormal;
 use crate::topology::Placement;
 
 /// A node whose own variance is less than this adds nothing to the nodes before it.

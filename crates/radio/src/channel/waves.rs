@@ -9,9 +9,9 @@ use std::f64::consts::TAU;
 
 use coopsim_engine::{Duration, Stream, Streams};
 use rand::RngExt;
-use rand_distr::StandardNormal;
 
 use super::sums::dot;
+use crate::draws::StandardNormal;
 use crate::node_id::NodeId;
 use crate::topology::Placement;
 use crate::units::Decibels;

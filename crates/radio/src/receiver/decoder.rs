@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use coopsim_engine::{Stream, Streams};
 use rand::RngExt;
-use rand_distr::Gamma;
 
 use super::interface::{Outcome, Transmission};
+use crate::draws::NakagamiGain;
 use crate::error_rate::{ErrorModel, log_survival};
 use crate::fading::{Coherence, Fading};
 use crate::node_id::NodeId;
@@ -18,8 +18,7 @@ pub(super) const HOPELESS: f64 = -40.0;
 /// One node's draws of fades and of errors. Each has a stream of its own.
 pub struct Decoder {
     errors: Arc<dyn ErrorModel>,
-    /// The distribution of a frame's power gain, with mean 1 and variance 1/m.
-    gain: Option<Gamma<f64>>,
+    gain: Option<NakagamiGain>,
     fades: Stream,
     luck: Stream,
 }
@@ -33,7 +32,7 @@ impl Decoder {
     ) -> Self {
         Self {
             errors,
-            gain: nakagami_m.map(|m| Gamma::new(m, 1.0 / m).expect("m is positive")),
+            gain: nakagami_m.map(NakagamiGain::new),
             fades: streams.stream("fading", node.0.into()),
             luck: streams.stream("errors", node.0.into()),
         }
@@ -52,7 +51,7 @@ impl Decoder {
 
     /// The power gain of one frame.
     pub fn fade(&mut self) -> f64 {
-        self.gain.map_or(1.0, |gain| self.fades.sample(gain))
+        self.gain.map_or(1.0, |gain| gain.draw(&mut self.fades))
     }
 
     /// Whether every bit of `frame`, which nothing overlaps, arrives over a link of `snr`.

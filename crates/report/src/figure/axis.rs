@@ -27,14 +27,14 @@ impl Axis {
         } else {
             (low - low.abs().min(1.0), high + 1.0)
         };
-        let decade = 10f64.powf(((high - low) / MOST_TICKS).log10().floor());
+        let decade = libm::exp10(libm::log10((high - low) / MOST_TICKS).floor());
         let steps = [1.0, 2.0, 5.0, 10.0].map(|factor| factor * decade);
         let step = steps
             .into_iter()
             .find(|step| (high - low) / step <= MOST_TICKS)
             .unwrap_or(steps[3]);
         let step = if whole { step.max(1.0) } else { step };
-        let decimals = (-step.log10().floor()).max(0.0) as usize;
+        let decimals = (-libm::log10(step).floor()).max(0.0) as usize;
         let label = |value: f64| match value.abs() {
             0.0 => "0".into(),
             size if step < 1e-5 && size < 1e-3 || step >= 1e5 => format!("{value:.1e}"),
@@ -65,8 +65,8 @@ impl Axis {
 
     /// Covers the positive `low` to `high` with whole decades.
     pub(super) fn log(low: f64, high: f64) -> Self {
-        let top = (high.log10() - 1e-9).ceil();
-        let bottom = (low.log10() + 1e-9).floor().min(top - 1.0);
+        let top = (libm::log10(high) - 1e-9).ceil();
+        let bottom = (libm::log10(low) + 1e-9).floor().min(top - 1.0);
         let stride = ((top - bottom) / MOST_DECADE_TICKS).ceil() as usize;
         let decades = (bottom as i32..=top as i32).rev().step_by(stride);
         let ticks = decades
@@ -126,7 +126,7 @@ impl Axis {
     /// Minus infinity for what a log axis cannot show.
     pub(super) fn position(&self, value: f64) -> f64 {
         if self.is_log {
-            value.max(0.0).log10()
+            libm::log10(value.max(0.0))
         } else {
             value
         }

@@ -71,7 +71,7 @@ impl Look {
         ];
         let (corners, turn, radius): (i32, f64, f64) = shapes[self.shape % shapes.len()];
         let corner = |index: i32| {
-            let (sin, cos) = (turn + TAU * f64::from(index) / f64::from(corners)).sin_cos();
+            let (sin, cos) = libm::sincos(turn + TAU * f64::from(index) / f64::from(corners));
             let reach = radius * f64::from(ZOOM);
             (
                 x + (reach * cos).round() as i32,

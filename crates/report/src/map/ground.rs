@@ -58,8 +58,8 @@ impl<'a> Ground<'a> {
         for (index, name) in unplaced.iter().enumerate() {
             let angle = std::f64::consts::TAU * index as f64 / unplaced.len() as f64;
             let pixel = (
-                WIDTH / 2.0 - 1.5 * radius * angle.cos(),
-                top + radius * (1.0 - angle.sin()),
+                WIDTH / 2.0 - 1.5 * radius * libm::cos(angle),
+                top + radius * (1.0 - libm::sin(angle)),
             );
             pixels.insert(name, pixel);
             height = top + 2.0 * radius + MARGIN.1;

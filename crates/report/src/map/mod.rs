@@ -121,7 +121,7 @@ fn line(from: Pixel, to: Pixel, colour: &str, width: f64) -> Path {
 
 /// An arrow between two nodes, `aside` pixels to the right of the line that joins them.
 fn arrow(from: Pixel, to: Pixel, aside: f64, colour: &str) -> Group {
-    let length = (to.0 - from.0).hypot(to.1 - from.1).max(1e-9);
+    let length = libm::hypot(to.0 - from.0, to.1 - from.1).max(1e-9);
     let (dx, dy) = ((to.0 - from.0) / length, (to.1 - from.1) / length);
     let at = |along: f64, right: f64| {
         (
@@ -270,7 +270,7 @@ fn nodes(point: &PointResult, ground: &Ground<'_>) -> Group {
 fn scale_bar(ground: &Ground<'_>) -> Group {
     let (mut group, y) = (Group::new(), ground.height + FOOT_HEIGHT / 2.0);
     if let Some(scale) = ground.pixels_per_metre {
-        let decade = 10f64.powf((140.0 / scale).log10().floor());
+        let decade = libm::exp10(libm::log10(140.0 / scale).floor());
         let lengths = [5.0, 2.0, 1.0].map(|factor| factor * decade);
         let metres = lengths
             .into_iter()

@@ -150,7 +150,7 @@ impl<'a> Panel<'a> {
 
     fn axis(&self, y: f32) -> Group {
         let span = self.scale.as_micros();
-        let decade = 10f64.powf((span / 10.0).log10().floor());
+        let decade = libm::exp10(libm::log10(span / 10.0).floor());
         let step = [1.0, 2.0, 5.0]
             .map(|factor| factor * decade)
             .into_iter()
