@@ -15,6 +15,7 @@ mod determinism;
 mod exchanges;
 mod faults;
 mod fire_and_forget;
+mod fit_files;
 mod interference;
 mod invariants;
 mod known_links;
