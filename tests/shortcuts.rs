@@ -1,5 +1,6 @@
 //! `run` freezes backoffs together and skips bystanders, where `trace` goes node by node. No node,
-//! however it behaves, may be able to tell the two apart.
+//! however it behaves, may be able to tell the two apart. In two settings `run` does without nodes,
+//! and no result may tell.
 
 use std::sync::{Arc, Mutex};
 
@@ -12,7 +13,7 @@ use coopsim::protocol::{
 use coopsim_network::Detail;
 use proptest::prelude::*;
 use rand::RngExt;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::support::*;
 use crate::wrapped;
@@ -124,6 +125,45 @@ impl Node for ErraticNode {
     }
 }
 
+/// Checks that `protocol` gives the results that it gives under another name, by which it goes node
+/// by node and event by event. Returns whether it took a shortcut.
+fn equals_the_plain_path(protocol: &str, scenario: &Value) -> bool {
+    let [own, renamed] = [protocol.into(), format!("my_{protocol}")].map(|name: String| {
+        let text = changed(scenario.clone(), json!({ "protocol": name })).to_string();
+        let loader = Loader::default().protocols(wrapped::protocols());
+        loader.text("s.json", &text).unwrap()
+    });
+    let results = |scenario| {
+        let point = coopsim::simulate(scenario).unwrap().points.remove(0);
+        (point.simulated, point.run, point.nodes, point.flows)
+    };
+    assert!(!coopsim::takes_shortcut(&renamed.point(0)));
+    assert_eq!(results(&own), results(&renamed), "{scenario}");
+    coopsim::takes_shortcut(&own.point(0))
+}
+
+#[test]
+fn dcf_takes_its_shortcut_in_bianchis_setting_alone() {
+    let usual = json!({ "stations": 3, "phy": { "preset": "802.11a" }, "run": { "rounds": 300 } });
+    assert!(equals_the_plain_path("dcf", &usual));
+    let flows =
+        |second: Value| json!({ "traffic": { "flows": [{ "from": "S1", "to": "S2" }, second] } });
+    for change in [
+        json!({ "channel": { "hidden_pairs": [["S1", "S3"]] } }),
+        json!({ "reception": { "loss_probability": 0.1 } }),
+        json!({ "traffic": { "arrivals": "poisson", "packets_per_s": 500 } }),
+        json!({ "phy": { "data_rate_mbps": "auto" } }),
+        json!({ "mac": { "difs_us": 24 } }),
+        json!({ "mac": { "max_window_slots": 65_536 } }),
+        flows(json!({ "from": "S1", "to": "S3" })),
+        flows(json!({ "from": "S2", "to": "S3", "payload_bytes": 100 })),
+        flows(json!({ "from": "S2", "to": "S1", "via": ["S3"] })),
+    ] {
+        let scenario = changed(usual.clone(), change);
+        assert!(!equals_the_plain_path("dcf", &scenario), "{scenario}");
+    }
+}
+
 proptest! {
     #![proptest_config(cases(200))]
 
@@ -158,7 +198,6 @@ proptest! {
         prop_assert_eq!(run.len(), trace.len());
     }
 
-    /// A protocol under another name goes node by node and event by event.
     #[test]
     fn the_papers_rounds_equal_those_of_the_protocols_themselves(
         protocol in prop::sample::select(vec!["nccarq", "nccarq", "carq", "arq"]),
@@ -185,12 +224,42 @@ proptest! {
             true => json!({ "placement": { "a_m": [0, 0], "b_m": [50 + 3 * direct_snr_db, 0], "relays_m": relays_m } }),
             false => json!({ "relays": relays, "channel": { "direct_snr_db": direct_snr_db, "correlation": 0.5 } }),
         });
-        let [shortcut, plain] = [protocol.into(), format!("my_{protocol}")].map(|name: String| {
-            let scenario = changed(scenario.clone(), json!({ "protocol": name })).to_string();
-            let loader = Loader::default().protocols(wrapped::protocols());
-            let point = coopsim::simulate(&loader.text("s.json", &scenario).unwrap()).unwrap().points.remove(0);
-            (point.simulated, point.run, point.nodes, point.flows)
+        prop_assert!(equals_the_plain_path(protocol, &scenario));
+    }
+
+    /// Times are few microseconds, so that a timeout falls now on the others' slots, now between.
+    #[test]
+    fn bianchis_rounds_equal_those_of_dcf_itself(
+        (seed, stations, senders) in (0..1000, prop_oneof![2..6, 2..60], prop::option::of(1..60)),
+        preset in prop::sample::select(vec!["paper", "802.11a", "802.11b", "802.11g"]),
+        (payload, rts) in (prop_oneof![1..20, 1..2000], any::<bool>()),
+        (window, doublings, max_attempts) in (prop_oneof![1..5, 1..40], 0..6, prop::option::of(1..8)),
+        times_us in prop::option::weighted(0.8, (1..10, 0..12, 0..12, 0..60, 0..25)),
+        (warmup_rounds, is_timed) in (0..3, any::<bool>()),
+    ) {
+        let mut scenario = json!({
+            "stations": stations,
+            "phy": { "preset": preset },
+            "traffic": { "payload_bytes": payload },
+            "mac": { "rts": rts, "min_window_slots": window, "max_window_slots": window << doublings },
+            "run": { "seed": seed, "warmup_rounds": warmup_rounds },
         });
-        prop_assert_eq!(shortcut, plain);
+        scenario["mac"]["max_attempts"] = json!(max_attempts);
+        match is_timed {
+            true => scenario["run"]["duration_s"] = json!(0.03),
+            false => scenario["run"]["rounds"] = json!(400),
+        }
+        if let Some(count) = senders {
+            scenario["traffic"]["flows"] = json!([{ "from": "*", "count": count, "to": "last" }]);
+        }
+        if let Some((slot, sifs, beyond_slot, beyond_difs, header)) = times_us {
+            // 802.11b and g allow no other DIFS than the standard's.
+            let difs = sifs + slot + if ["paper", "802.11a"].contains(&preset) { beyond_slot } else { slot };
+            scenario = changed(scenario, json!({
+                "phy": { "header_us": header },
+                "mac": { "slot_us": slot, "sifs_us": sifs, "difs_us": difs, "eifs_us": difs + beyond_difs },
+            }));
+        }
+        prop_assert!(equals_the_plain_path("dcf", &scenario));
     }
 }

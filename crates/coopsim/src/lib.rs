@@ -26,13 +26,13 @@ mod files;
 mod fit;
 mod outputs;
 mod paired;
-mod paper_rounds;
 mod plan;
 mod protocols;
 mod replay;
 mod replication;
 mod results_file;
 mod scenario;
+mod shortcut;
 mod study;
 mod tracer;
 mod watch;
@@ -55,6 +55,8 @@ pub use study::{run, simulate, theory};
 
 #[doc(hidden)]
 pub use replication::network;
+#[doc(hidden)]
+pub use shortcut::takes_shortcut;
 
 /// What a protocol of your own is made of.
 pub mod protocol {

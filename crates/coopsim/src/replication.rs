@@ -7,7 +7,7 @@ use coopsim_report::words;
 use coopsim_scenario::Point;
 
 use crate::error::Error;
-use crate::paper_rounds::PaperRounds;
+use crate::shortcut::Shortcut;
 use crate::watch::Watch;
 
 /// The network of `replication`, at time zero.
@@ -41,13 +41,13 @@ fn seeds(point: &Point, replication: u64) -> Seeds {
 /// What yields a replication's rounds.
 enum Rounds {
     Plain(Box<Network>),
-    Shortcut(Box<PaperRounds>),
+    Shortcut(Shortcut),
 }
 
 impl Rounds {
     fn of(point: &Point, replication: u64, detail: Detail) -> Self {
-        match PaperRounds::of(point, seeds(point, replication), detail) {
-            Some(shortcut) => Self::Shortcut(Box::new(shortcut)),
+        match Shortcut::of(point, seeds(point, replication), detail) {
+            Some(shortcut) => Self::Shortcut(shortcut),
             None => Self::Plain(Box::new(network(point, replication, detail))),
         }
     }

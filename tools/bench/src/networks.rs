@@ -9,6 +9,10 @@ use serde_json::{Value, json};
 pub const NCCARQ: &str = "scenarios/nccarq.json";
 pub const DCF: &str = "scenarios/dcf.json";
 
+/// Limits that these scenarios never reach, but that their shortcuts do not take.
+pub const NCCARQ_WITHOUT_SHORTCUT: &str = "mac.max_attempts=1000";
+pub const DCF_WITHOUT_SHORTCUT: &str = "mac.max_window_slots=65536";
+
 /// A network whose results in ns-3 are stored.
 pub fn reference(name: &str) -> String {
     let text = fs::read_to_string("tests/reference/networks.json").expect("the file is there");

@@ -3,14 +3,26 @@
 use std::process::Command;
 
 use crate::effort::{TRIES, length, race, seconds};
-use crate::networks::{self, DCF};
+use crate::networks::{self, DCF, DCF_WITHOUT_SHORTCUT};
 use crate::process::{measure, peer, simulate};
 use crate::table::{Bound, row};
 
 pub fn one_room() {
-    for (stations, peer_seconds) in [(10, 1.5), (50, 0.5)] {
+    for (stations, peer_seconds, takes_shortcut) in [
+        (10, 1.5, true),
+        (10, 1.5, false),
+        (50, 0.5, true),
+        (50, 0.5, false),
+    ] {
+        let mut assignments = vec![format!("stations={stations}"), seconds(500.0)];
+        let (remark, bound) = if takes_shortcut {
+            ("", Bound::AtLeast(500.0))
+        } else {
+            assignments.push(DCF_WITHOUT_SHORTCUT.into());
+            (", without the shortcut", Bound::None)
+        };
         let ours = || {
-            let run = simulate(DCF, 1, &[format!("stations={stations}"), seconds(500.0)]);
+            let run = simulate(DCF, 1, &assignments);
             run.delivered() / run.cpu_s
         };
         let theirs = || {
@@ -24,13 +36,13 @@ pub fn one_room() {
             run.number("/delivered") / run.number("/cpu_s")
         };
         let (ours, theirs) = race(TRIES, ours, theirs);
-        let work = format!("DCF, {stations} stations: frames delivered per CPU second");
+        let work = format!("DCF, {stations} stations{remark}: frames delivered per CPU second");
         row(
             &work,
             format!("{ours:.0}"),
             format!("ns-3: {theirs:.0}"),
             ours / theirs,
-            Bound::AtLeast(500.0),
+            bound,
         );
     }
 }

@@ -2,12 +2,9 @@
 
 use crate::bare;
 use crate::effort::{self, TRIES, race};
-use crate::networks::NCCARQ;
+use crate::networks::{NCCARQ, NCCARQ_WITHOUT_SHORTCUT};
 use crate::process::{Finished, coopsim, simulate};
 use crate::table::{Bound, row};
-
-/// A limit that is never reached, but that the shortcut for ideal saturated rounds does not take.
-pub const WITHOUT_SHORTCUT: &str = "mac.max_attempts=1000";
 
 fn rounds_of(relays: usize, rounds: u64) -> Finished {
     simulate(
@@ -28,7 +25,7 @@ pub fn rounds() {
         let (remark, bound) = if takes_shortcut {
             ("", Bound::AtMost(10.0))
         } else {
-            assignments.push(WITHOUT_SHORTCUT.into());
+            assignments.push(NCCARQ_WITHOUT_SHORTCUT.into());
             (", without the shortcut", Bound::None)
         };
         let rounds = effort::length(rounds);

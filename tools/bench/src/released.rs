@@ -6,8 +6,7 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use crate::effort::{TRIES, race, rounds, seconds};
-use crate::networks::{self, DCF, NCCARQ};
-use crate::paper::WITHOUT_SHORTCUT;
+use crate::networks::{self, DCF, DCF_WITHOUT_SHORTCUT, NCCARQ, NCCARQ_WITHOUT_SHORTCUT};
 use crate::process::{simulate, simulate_with};
 use crate::table::{Bound, row};
 
@@ -56,11 +55,16 @@ pub fn unplaced() {
     };
     let usual = || Bound::AtMost(1.2);
     compare("NCCARQ, ideal rules", NCCARQ, &[rounds(1e6)], usual());
-    let plain = [rounds(1e6), WITHOUT_SHORTCUT.into()];
+    let plain = [rounds(1e6), NCCARQ_WITHOUT_SHORTCUT.into()];
     compare("The same without the shortcut", NCCARQ, &plain, Bound::None);
     let standard = "scenarios/standard-rules.json";
     compare("NCCARQ, standard rules", standard, &[rounds(5e5)], usual());
-    compare("DCF, 10 stations", DCF, &[seconds(500.0)], usual());
+    for stations in [10, 50] {
+        let mut work = vec![format!("stations={stations}"), seconds(500.0)];
+        compare(&format!("DCF, {stations} stations"), DCF, &work, usual());
+        work.push(DCF_WITHOUT_SHORTCUT.into());
+        compare("The same without the shortcut", DCF, &work, Bound::None);
+    }
 }
 
 /// Measures what is committed, not the working tree.

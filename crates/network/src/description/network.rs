@@ -275,6 +275,12 @@ impl Description {
         self.concurrency.min(128)
     }
 
+    /// If no exchange begins for this long, rounds go by time until one does.
+    #[doc(hidden)]
+    pub fn longest_round(&self) -> Duration {
+        self.typical_round() * 256
+    }
+
     /// About how long it is from one exchange to the next. No result depends on its being right.
     #[doc(hidden)]
     pub fn typical_round(&self) -> Duration {

@@ -34,6 +34,8 @@ pub struct Network {
     /// How long a round lasts that no mark ends, and whether the last was one.
     pub(super) typical_round: Duration,
     pub(super) is_unmarked: bool,
+    /// How long a round waits for a mark, if the last ended with one.
+    pub(super) longest_round: Duration,
     /// Room to list who heard a frame, and whose backoffs ended.
     pub(super) heard: Vec<Heard>,
     pub(super) winners: Vec<NodeId>,
@@ -59,6 +61,7 @@ impl Network {
             has_started: false,
             typical_round: state.network.typical_round(),
             is_unmarked: false,
+            longest_round: state.network.longest_round(),
             heard: Vec::new(),
             winners: Vec::new(),
             state,

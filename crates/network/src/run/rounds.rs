@@ -9,9 +9,6 @@ use crate::error::{MAX_EVENTS_PER_ROUND, NetworkError};
 use crate::port::Port;
 use crate::record::Record;
 
-/// If no exchange begins for this many typical rounds, rounds go by time until one does.
-const PATIENCE: u64 = 256;
-
 /// From one exchange's beginning to the next's, anywhere in the network.
 #[derive(Clone, Copy, Debug)]
 pub struct Round<'a> {
@@ -34,7 +31,7 @@ impl Network {
         let limit = match self.state.network.rules {
             Rules::Ideal => Instant::NEVER,
             Rules::Standard if self.is_unmarked => start + self.typical_round,
-            Rules::Standard => start + self.typical_round * PATIENCE,
+            Rules::Standard => start + self.longest_round,
         };
         let length = self.run_to_mark(limit)?;
         let records = &self.state.log.records[..length];
