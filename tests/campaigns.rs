@@ -196,3 +196,30 @@ fn a_write_that_fails_damages_nothing() {
     assert_eq!(contents(&desk.path("c/pieces")).len(), 1);
     assert_eq!(desk.json("run s.json --output c"), desk.json("run s.json"));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_ignored_signal_stays_ignored_and_the_others_are_explained() {
+    use std::process::{Command, Stdio};
+
+    for (ignored, heeded) in [("HUP", "TERM"), ("INT", "TERM")] {
+        let seeds = json!({ "sweep": { "run.seed": { "from": 1, "to": 10 } } });
+        let desk = Desk::with(&changed(many_pieces(), seeds));
+        let script = format!(r#"trap "" {ignored}; exec "$0" run s.json --output c --threads 1"#);
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_coopsim")]);
+        shell.stdout(Stdio::null()).stderr(Stdio::piped());
+        let mut child = shell.current_dir(desk.path("")).spawn().unwrap();
+        for (signal, more) in [(ignored, 1), (heeded, 10)] {
+            let count = pieces(&desk) + more;
+            while pieces(&desk) < count {
+                assert_eq!(child.try_wait().unwrap(), None, "{ignored}");
+                std::thread::sleep(Duration::from_millis(1));
+            }
+            let kill = format!("kill -{signal} {}", child.id());
+            Command::new("sh").args(["-c", &kill]).status().unwrap();
+        }
+        let output = child.wait_with_output().unwrap();
+        assert_has(&String::from_utf8_lossy(&output.stderr), "resumes");
+    }
+}

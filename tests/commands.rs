@@ -104,7 +104,8 @@ fn init_lists_and_writes_every_shipped_scenario_and_overwrites_nothing() {
 fn help_completions_schema_and_logs() {
     let desk = Desk::with(&json!({ "run": { "rounds": 10 } }));
     for command in [
-        "run", "theory", "validate", "trace", "report", "plan", "merge", "check", "init", "schema",
+        "run", "theory", "validate", "trace", "report", "plan", "merge", "submit", "check", "init",
+        "schema",
     ] {
         assert_has(
             &desk.output(&format!("help {command}")),

@@ -36,7 +36,10 @@ mod planning;
 mod reading;
 mod references;
 mod shortcuts;
+#[cfg(unix)]
+mod slurm;
 mod stored_formats;
+mod stored_work;
 mod support;
 mod traces;
 mod tutorial;

@@ -114,6 +114,15 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     encoding_rs::UTF_8.decode(bytes).0
 }
 
+/// The names of all that is in `folder`.
+pub(crate) fn names(folder: &Path) -> Result<Vec<String>, Error> {
+    let name =
+        |entry: io::Result<fs::DirEntry>| Ok(entry?.file_name().to_string_lossy().into_owned());
+    fs::read_dir(folder)
+        .and_then(|entries| entries.map(name).collect())
+        .map_err(|error| Error::unreadable(folder, error))
+}
+
 pub(crate) fn make_folder(path: &Path) -> Result<(), Error> {
     if path.exists() && !path.is_dir() {
         return Err(Error::Input(format!(

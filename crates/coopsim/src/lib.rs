@@ -33,6 +33,7 @@ mod replication;
 mod results_file;
 mod scenario;
 mod shortcut;
+mod slurm;
 mod study;
 mod tracer;
 mod watch;

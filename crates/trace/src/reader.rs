@@ -1,7 +1,9 @@
 //! Reads a JSONL trace back, round by round.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
+use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 use serde_json::Value;
 
 use crate::line::{FORMAT, Header, Line, VERSION, instant, need};
@@ -35,7 +37,7 @@ pub enum ReadError {
 
 /// Streams the rounds of a trace.
 pub struct Reader<R> {
-    input: R,
+    input: BufReader<DecodeReaderBytes<R, Vec<u8>>>,
     /// The line last read, which has not been used yet, and its number.
     line: Vec<u8>,
     number: u64,
@@ -44,20 +46,27 @@ pub struct Reader<R> {
 }
 
 impl<R: BufRead> Reader<R> {
-    /// Reads the header.
-    pub fn open(input: R) -> Result<(Self, Header), ReadError> {
+    /// Reads the header. The text may be UTF-16, as PowerShell's `>` writes it.
+    pub fn open(mut input: R) -> Result<(Self, Header), ReadError> {
+        let unmarked = match input.fill_buf()? {
+            [b'{', 0, ..] => Some(UTF_16LE),
+            [0, b'{', ..] => Some(UTF_16BE),
+            _ => None,
+        };
+        let decoded = DecodeReaderBytesBuilder::new()
+            .encoding(unmarked)
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(input);
         let mut reader = Self {
-            input,
+            input: BufReader::new(decoded),
             line: Vec::new(),
             number: 0,
             rounds: 0,
             records: 0,
         };
         reader.advance()?;
-        let text = reader
-            .line
-            .strip_prefix("\u{feff}".as_bytes())
-            .unwrap_or(&reader.line);
+        let text = &reader.line;
         let header = match serde_json::from_slice::<Value>(text) {
             Ok(header) if header["format"] == FORMAT => header,
             Err(error) if error.is_eof() && String::from_utf8_lossy(text).contains(FORMAT) => {

@@ -7,10 +7,13 @@ use coopsim_analytics::{Results, Tally};
 
 use super::folder::Folder;
 use super::maker::Maker;
+use super::manifest::other_work;
 use super::shard::Shard;
+use super::stored;
 use crate::error::{Error, shown};
 use crate::protocols::Protocols;
 use crate::results_file::read_results;
+use crate::scenario::Loader;
 use crate::study::{Piece, Source, Study};
 use crate::watch::Watch;
 use crate::{replication, workers};
@@ -60,7 +63,7 @@ pub(crate) fn run(
     let outcome = if shard == Shard::WHOLE {
         study
             .results()
-            .and_then(|results| filling.0.store_results(&results).map(|()| Some(results)))
+            .and_then(|results| stored::store_results(path, &results).map(|()| Some(results)))
     } else {
         run_shard(&study, shard).map(|()| None)
     };
@@ -77,8 +80,11 @@ fn finished(study: &Study<'_>, folder: &Folder) -> Result<Option<Results>, Error
     if folder.manifest.shard != Shard::WHOLE {
         return Ok(None);
     }
+    let loader = Loader::default().protocols(study.scenario.protocols.clone());
     if let Ok(results) = read_results(&Folder::results_file(&folder.path))
         && results.scenario["compare"] == study.scenario.resolved()["compare"]
+        && let Ok(theirs) = loader.text("results", &results.scenario.to_string())
+        && other_work(study.scenario, &theirs).is_none()
     {
         return Ok(Some(results));
     }

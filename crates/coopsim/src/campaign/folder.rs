@@ -1,17 +1,19 @@
 //! A campaign's folder: its lock and its pieces.
 
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use coopsim_analytics::{Results, Tally};
+use coopsim_analytics::Tally;
 use coopsim_report::words::counted;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
+use super::lock::{self, Lock};
 use super::maker::Maker;
 use super::manifest::{self, Manifest, other_work};
 use super::shard::Shard;
+use super::stored::{self, RESULTS};
 use crate::error::{Error, shown};
 use crate::files::{self, Durability, UNFINISHED};
 use crate::protocols::Protocols;
@@ -19,10 +21,7 @@ use crate::scenario::Scenario;
 use crate::study::{Piece, Source};
 use crate::watch::Watch;
 
-const LOCK: &str = "lock";
 const PIECES: &str = "pieces";
-const SET_ASIDE: &str = "set-aside";
-const RESULTS: &str = "results.json";
 
 #[derive(Serialize, Deserialize)]
 struct StoredPiece<'a> {
@@ -40,8 +39,8 @@ struct StoredPiece<'a> {
 pub(crate) struct Folder {
     pub(super) path: PathBuf,
     pub(super) manifest: Manifest,
-    /// Held by the process that may write. The system lets go of it however the process ends.
-    lock: Option<File>,
+    /// Held by the process that may write.
+    lock: Option<Lock>,
 }
 
 impl Folder {
@@ -52,6 +51,14 @@ impl Folder {
     /// Where a finished campaign keeps its results.
     pub(crate) fn results_file(path: &Path) -> PathBuf {
         path.join(RESULTS)
+    }
+
+    /// Refuses a campaign whose scenario was edited. Its results do without a damaged manifest.
+    pub(crate) fn refuse_edits(path: &Path) -> Result<(), Error> {
+        match Manifest::parse(path) {
+            Ok(Some(manifest)) => manifest.refuse_edits(path),
+            _ => Ok(()),
+        }
     }
 
     /// Opens a campaign for reading. That needs no lock, as pieces appear whole and never change.
@@ -80,7 +87,7 @@ impl Folder {
         let inspect = || matching_manifest(path, scenario, protocols, shard);
         inspect()?;
         files::make_folder(path)?;
-        let lock = lock(path)?;
+        let lock = Lock::take(path)?;
         // Another run may have come and gone since the first look.
         let manifest = match inspect()? {
             Some(manifest) => manifest,
@@ -88,13 +95,7 @@ impl Folder {
         };
         files::make_folder(&path.join(PIECES))?;
         for folder in [path, &path.join(PIECES)] {
-            for name in names(folder)?
-                .iter()
-                .filter(|name| name.starts_with(UNFINISHED))
-            {
-                fs::remove_file(folder.join(name))
-                    .map_err(|error| Error::unwritable(folder, error))?;
-            }
+            lock.clear_drafts(folder)?;
         }
         Ok(Self {
             path: path.into(),
@@ -106,13 +107,13 @@ impl Folder {
     /// Sets aside all that the folder's maker has stored, so that `maker` starts afresh.
     pub(super) fn hand_over(&mut self, scenario: &Scenario, maker: Maker) -> Result<(), Error> {
         let former = self.manifest.made_by;
-        let pieces = names(&self.path.join(PIECES))?;
+        let pieces = files::names(&self.path.join(PIECES))?;
         let files = pieces.iter().map(|name| self.path.join(PIECES).join(name));
         for file in files
             .chain([Self::results_file(&self.path)])
             .filter(|file| file.exists())
         {
-            self.set_aside(&file, former)?;
+            stored::set_aside(&file, &self.shelf(former))?;
         }
         self.manifest = store_manifest(
             &self.path,
@@ -136,37 +137,23 @@ impl Folder {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
             other => other.map_err(|error| Error::unreadable(&path, error))?,
         };
-        let is_this_one = |stored: &StoredPiece<'_>| {
-            (stored.scenario_crc32, stored.point, stored.replication)
-                == (self.manifest.scenario_crc32, piece.index, piece.replication)
+        let is_whole = |stored: &StoredPiece<'_>| {
+            (stored.point, stored.replication) == (piece.index, piece.replication)
                 && stored.tally_crc32 == crc32fast::hash(stored.tally.get().as_bytes())
         };
-        let stored = serde_json::from_slice(&bytes).ok().filter(is_this_one);
-        if let Some(maker) = stored
-            .as_ref()
-            .map(|stored| stored.made_by)
-            .filter(|&maker| maker != self.manifest.made_by)
-        {
+        let stored = serde_json::from_slice(&bytes).ok().filter(is_whole);
+        if let Some((origin, shelf)) = stored.as_ref().and_then(|stored| self.stranger(stored)) {
             let mut fate = "counts as not done".into();
             if self.lock.is_some() {
-                self.set_aside(&path, maker)?;
-                fate = format!(
-                    "is set aside in {} and done again",
-                    shown(&self.shelf(maker))
-                );
+                stored::set_aside(&path, &shelf)?;
+                fate = format!("is set aside in {} and done again", shown(&shelf));
             }
-            tracing::warn!(
-                "{} is by {maker}, unlike the rest, and {fate}",
-                shown(&path)
-            );
+            tracing::warn!("{} is {origin}, and {fate}", shown(&path));
             return Ok(None);
         }
         let tally = stored.and_then(|stored| serde_json::from_str(stored.tally.get()).ok());
         if tally.is_none() {
-            tracing::warn!(
-                "{} is damaged or from another campaign, and counts as not done",
-                shown(&path)
-            );
+            tracing::warn!("{} is damaged, and counts as not done", shown(&path));
         }
         Ok(tally)
     }
@@ -187,22 +174,23 @@ impl Folder {
         })
     }
 
-    pub(super) fn store_results(&self, results: &Results) -> Result<(), Error> {
-        files::replace_with(&Self::results_file(&self.path), Durability::Synced, |out| {
-            files::write_json(out, results)
-        })
+    /// Where a piece comes from and where it is set aside, unless it belongs here.
+    fn stranger(&self, piece: &StoredPiece<'_>) -> Option<(String, PathBuf)> {
+        if piece.scenario_crc32 != self.manifest.scenario_crc32 {
+            let name = format!("scenario-{:08x}", piece.scenario_crc32);
+            return Some((
+                "from another campaign".into(),
+                stored::shelf(&self.path, &name),
+            ));
+        }
+        let maker = piece.made_by;
+        (maker != self.manifest.made_by)
+            .then(|| (format!("by {maker}, unlike the rest"), self.shelf(maker)))
     }
 
     /// Where the files of `maker` go when they are set aside.
     fn shelf(&self, maker: Maker) -> PathBuf {
-        self.path.join(SET_ASIDE).join(maker.folder_name())
-    }
-
-    fn set_aside(&self, file: &Path, maker: Maker) -> Result<(), Error> {
-        let shelf = self.shelf(maker);
-        files::make_folder(&shelf)?;
-        fs::rename(file, shelf.join(file.file_name().unwrap_or_default()))
-            .map_err(|error| Error::unwritable(&shelf, error))
+        stored::shelf(&self.path, &maker.folder_name())
     }
 
     fn file_of(&self, piece: Piece<'_>) -> PathBuf {
@@ -240,9 +228,9 @@ fn matching_manifest(
     };
     let Some(manifest) = Manifest::read(path)? else {
         let is_free = !path.is_dir()
-            || names(path)?
+            || files::names(path)?
                 .iter()
-                .all(|name| name == LOCK || name.starts_with(UNFINISHED));
+                .all(|name| name == lock::FILE || name.starts_with(UNFINISHED));
         return if is_free {
             Ok(None)
         } else {
@@ -264,33 +252,4 @@ fn matching_manifest(
             "holds shard {other}, and each shard needs a folder of its own"
         )),
     }
-}
-
-fn lock(folder: &Path) -> Result<File, Error> {
-    let path = folder.join(LOCK);
-    let file = File::options()
-        .append(true)
-        .create(true)
-        .open(&path)
-        .map_err(|error| Error::unwritable(&path, error))?;
-    match file.try_lock() {
-        Err(TryLockError::WouldBlock) => {
-            return Err(Error::Input(format!(
-                "{} is in use by another run",
-                shown(folder)
-            )));
-        }
-        // Some cluster file systems have no locks. Two runs there would only write the same pieces twice.
-        Err(TryLockError::Error(error)) => tracing::warn!("cannot lock {}: {error}", shown(&path)),
-        Ok(()) => {}
-    }
-    Ok(file)
-}
-
-fn names(folder: &Path) -> Result<Vec<String>, Error> {
-    let name =
-        |entry: io::Result<fs::DirEntry>| Ok(entry?.file_name().to_string_lossy().into_owned());
-    fs::read_dir(folder)
-        .and_then(|entries| entries.map(name).collect())
-        .map_err(|error| Error::unreadable(folder, error))
 }

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use super::maker::Maker;
 use super::shard::Shard;
 use crate::error::{Error, shown};
+use crate::files;
 use crate::protocols::Protocols;
 use crate::scenario::{Loader, Scenario};
 
@@ -45,6 +46,31 @@ impl Manifest {
 
     /// The manifest in `folder`, if it has one.
     pub(super) fn read(folder: &Path) -> Result<Option<Self>, Error> {
+        let manifest = Self::parse(folder)?;
+        let check = |manifest: Self| manifest.refuse_edits(folder).map(|()| manifest);
+        manifest.map(check).transpose()
+    }
+
+    /// The pieces do not fit a scenario that was edited in place.
+    pub(super) fn refuse_edits(&self, folder: &Path) -> Result<(), Error> {
+        // The earliest campaigns had another name for the event queue, which changes no result.
+        let mut earliest = self.scenario.clone();
+        if let Some(queue) = earliest.pointer_mut("/run/event_queue") {
+            *queue = "radix".into();
+        }
+        if [&self.scenario, &earliest]
+            .map(checksum)
+            .contains(&self.scenario_crc32)
+        {
+            return Ok(());
+        }
+        Err(Error::Input(format!(
+            "the scenario in {} was edited, so the pieces and results beside it are of another one; undo the edit, or run the new scenario in another folder",
+            shown(&folder.join(FILE))
+        )))
+    }
+
+    pub(super) fn parse(folder: &Path) -> Result<Option<Self>, Error> {
         let path = folder.join(FILE);
         let bytes = match fs::read(&path) {
             Err(error)
@@ -58,7 +84,7 @@ impl Manifest {
             other => other.map_err(|error| Error::unreadable(&path, error))?,
         };
         let refuse = |reason: &str| Error::unreadable(&path, cut(&plain(reason), 200));
-        let value: Value = serde_json::from_slice(&bytes)
+        let value: Value = serde_json::from_str(&files::decode(&bytes))
             .map_err(|error| refuse(&format!("it is damaged: {error}")))?;
         if value["format"] != FORMAT {
             return Err(refuse("it does not describe a coopsim campaign"));
@@ -71,14 +97,8 @@ impl Manifest {
                 "it has campaign format {version}, but this coopsim reads up to {VERSION}; install a newer one"
             )));
         }
-        let names_its_maker = value.get("made_by").is_some();
-        let mut manifest =
+        let manifest =
             Self::deserialize(value).map_err(|error| refuse(&format!("it is damaged: {error}")))?;
-        // The pieces then no longer fit a scenario that was edited in place. Campaigns of the
-        // first model revision are taken at their word.
-        if names_its_maker {
-            manifest.scenario_crc32 = checksum(&manifest.scenario);
-        }
         if manifest.shard.is_valid() {
             Ok(Some(manifest))
         } else {

@@ -5,13 +5,17 @@
 
 mod fill;
 mod folder;
+mod lock;
 mod maker;
 mod manifest;
 mod merge;
 mod shard;
+mod split;
+mod stored;
 
 pub(crate) use fill::run;
 pub(crate) use folder::Folder;
 pub(crate) use manifest::first_difference;
 pub(crate) use merge::{merge, read_finished};
-pub(crate) use shard::Shard;
+pub(crate) use shard::{MOST_SHARDS, Shard};
+pub(crate) use split::Split;

@@ -3,12 +3,14 @@
 use std::fmt;
 use std::str::FromStr;
 
+use coopsim_report::words::counted;
 use serde::{Deserialize, Serialize};
 
+use crate::scenario::Scenario;
 use crate::study::Piece;
 
 /// Far beyond any job array, and few enough for `merge` to list.
-const MOST_SHARDS: u64 = 100_000;
+pub(crate) const MOST_SHARDS: u64 = 100_000;
 
 /// Part `index` of `count`, from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,6 +35,27 @@ impl Shard {
             piece.replication
         };
         (piece.index as u64 + turn) % self.count
+    }
+
+    /// Why `count` shards will share the work of `scenario` less evenly than one may expect.
+    pub(crate) fn imbalances(scenario: &Scenario, count: u64) -> Vec<String> {
+        let (mut unsplit, mut busy) = (0, 0);
+        for index in 0..scenario.point_count() {
+            let point = scenario.checked.outline(index);
+            let pieces = point.layout.replications();
+            let is_unsplit = point.precision.is_some() && pieces > 1 && count > 1;
+            unsplit += u64::from(is_unsplit);
+            busy = busy.max(index as u64 + if is_unsplit { 1 } else { pieces });
+        }
+        let whole = (unsplit > 0).then(|| {
+            format!(
+                "a point with `run.precision` goes to one shard whole, and this scenario has {}; a fixed `run.rounds` or `run.duration_s` is split",
+                counted(unsplit, "such point")
+            )
+        });
+        let idle =
+            (busy < count).then(|| format!("there is work for only {busy} of the {count} shards"));
+        whole.into_iter().chain(idle).collect()
     }
 }
 

@@ -1,6 +1,7 @@
 //! The command line: a thin layer over the library.
 
 mod authoring;
+mod interruption;
 mod messages;
 mod options;
 mod output;
@@ -9,6 +10,7 @@ mod plan_view;
 mod progress;
 mod report;
 mod run;
+mod submit;
 mod trace;
 
 use std::io::{self};
@@ -58,6 +60,11 @@ enum Command {
     Report(report::Report),
     /// Recommend how many relays to deploy, and where
     Plan(plan::Plan),
+    /// Run a scenario as shards on a Slurm cluster
+    Submit(submit::Submit),
+    /// What the jobs of `submit` run
+    #[command(hide = true)]
+    SlurmJob(submit::Job),
     /// Join the shards of a campaign into its results
     Merge(run::Merge),
     /// Check a scenario without running it
@@ -116,6 +123,8 @@ fn dispatch(command: Command, protocols: &Protocols) -> Result<Finding, Error> {
         Command::Theory(theory) => theory.execute(protocols),
         Command::Trace(trace) => trace.execute(protocols),
         Command::Report(report) => report.execute(protocols),
+        Command::Submit(submit) => submit.execute(protocols),
+        Command::SlurmJob(job) => job.execute(protocols),
         Command::Merge(merge) => merge.execute(protocols),
         Command::Check(check) => check.execute(protocols),
         Command::Init(init) => init.execute(),

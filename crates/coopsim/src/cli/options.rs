@@ -83,6 +83,12 @@ pub(super) struct Threads {
 }
 
 impl Threads {
+    pub(super) fn exactly(threads: u16) -> Self {
+        Self {
+            threads: Some(threads),
+        }
+    }
+
     pub(super) fn run<T: Send>(
         &self,
         work: impl FnOnce() -> Result<T, Error> + Send,

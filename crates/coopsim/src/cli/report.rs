@@ -13,7 +13,7 @@ use super::messages::tell;
 use super::options::{Level, Overrides, Threads};
 use super::output::to_stdout;
 use super::progress;
-use crate::campaign::{self, Folder};
+use crate::campaign::{self, Folder, Split};
 use crate::error::{Error, shown};
 use crate::files;
 use crate::outputs::Outputs;
@@ -134,8 +134,14 @@ impl Report {
     }
 
     fn read(&self, path: &Path, protocols: &Protocols) -> Result<Input, Error> {
+        Folder::refuse_edits(path)?;
         let mut results = match Folder::results_file(path) {
             finished if finished.is_file() => read_results(&finished)?,
+            _ if Split::is_at(path) => {
+                let reason =
+                    "its shards are not merged yet; `coopsim merge` names any that are unfinished";
+                return Err(Error::unreadable(path, reason));
+            }
             _ if path.is_dir() => read_unfinished(path, protocols)?,
             _ if holds_results(path) => read_results(path)?,
             _ => {
@@ -191,7 +197,7 @@ fn labels(paths: &[PathBuf]) -> Vec<String> {
 
 /// A folder that is no campaign stands for the JSON files in it.
 fn expand(path: &Path) -> Result<Vec<PathBuf>, Error> {
-    if !path.is_dir() || Folder::holds_campaign(path) {
+    if !path.is_dir() || Folder::holds_campaign(path) || Split::is_at(path) {
         return Ok(vec![path.into()]);
     }
     let entries = fs::read_dir(path).map_err(|error| Error::unreadable(path, error))?;

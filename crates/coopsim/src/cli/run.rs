@@ -11,15 +11,12 @@ use serde_json::json;
 use super::messages::{Finding, tell};
 use super::options::{Compare, Level, ScenarioFile, Threads};
 use super::output::{DetailedOutput, Format, Output, Printed, despite_closed_pipe, to_stdout};
-use super::progress;
-use crate::campaign::{self, Shard};
+use super::{interruption, progress};
+use crate::campaign::{self, Shard, Split};
 use crate::error::{Error, shown};
 use crate::protocols::Protocols;
 use crate::study::Study;
 use crate::{files, replay};
-
-/// What a shell reports of a process that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -67,6 +64,12 @@ impl Run {
             self.scenario.load(protocols)?,
             self.shard.unwrap_or(Shard::WHOLE),
         );
+        if shard != Shard::WHOLE {
+            let imbalances = Shard::imbalances(&scenario, shard.count);
+            imbalances
+                .iter()
+                .for_each(|it| tell(&format!("note: {it}")));
+        }
         let results = progress::showing(|progress| {
             let study = Study {
                 progress,
@@ -76,7 +79,7 @@ impl Run {
             self.threads.run(|| match &self.campaign {
                 None => study.results().map(Some),
                 Some(folder) => {
-                    explain_interruptions(folder);
+                    interruption::explain(folder);
                     campaign::run(study, protocols, folder, shard)
                 }
             })
@@ -95,18 +98,6 @@ impl Run {
             _ => Ok(()),
         }
     }
-}
-
-/// Pieces appear whole or not at all, so there is nothing to wind down.
-fn explain_interruptions(folder: &Path) {
-    let message = format!(
-        "\nInterrupted. {} keeps the finished pieces, and the same command resumes.",
-        shown(folder)
-    );
-    _ = ctrlc::set_handler(move || {
-        tell(&message);
-        std::process::exit(INTERRUPTED);
-    });
 }
 
 #[derive(Args)]
@@ -230,7 +221,7 @@ impl Validate {
 #[derive(Args)]
 #[command(after_help = "Example:\n  coopsim merge part-* --format json > results.json")]
 pub(super) struct Merge {
-    /// The folder of each shard, in any order
+    /// The folder of each shard, in any order, or the one that `submit` was given
     #[arg(value_name = "DIR", required = true, value_hint = ValueHint::DirPath)]
     folders: Vec<PathBuf>,
     #[command(flatten)]
@@ -244,9 +235,13 @@ pub(super) struct Merge {
 impl Merge {
     pub(super) fn execute(self, protocols: &Protocols) -> Result<(), Error> {
         let (form, assignments) = (self.output.form()?, self.compare.assignments());
+        let folders = match &self.folders[..] {
+            [only] if Split::is_at(only) => Split::open(only)?.shard_folders(),
+            _ => self.folders,
+        };
         let results = progress::showing(|progress| {
             self.threads
-                .run(|| campaign::merge(&self.folders, &assignments, protocols, progress))
+                .run(|| campaign::merge(&folders, &assignments, protocols, progress))
         })?;
         Printed::of(&results).print(form, &[])
     }
