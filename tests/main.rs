@@ -10,6 +10,7 @@ mod commands;
 mod cooperation;
 mod coopmac;
 mod cope;
+mod coverage;
 mod dcf;
 mod determinism;
 mod exchanges;

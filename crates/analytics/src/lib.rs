@@ -12,7 +12,7 @@ mod results;
 mod theory;
 
 pub use comparison::{Outcome, Verdict, compare};
-pub use estimation::{Collector, Sample, Summary, Tally, pool};
+pub use estimation::{Cause, Collector, Doubt, Sample, Summary, Tally, is_a_delay, pool};
 pub use results::{
     AgainstBaseline, Comparison, Drops, Estimate, FlowResult, Helped, LinkResult, LostMass,
     NodeResult, Packets, PointResult, Prediction, Results, RunSummary, Simulated, Theories,

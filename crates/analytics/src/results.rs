@@ -130,6 +130,23 @@ pub struct Estimate {
     pub mean: f64,
     /// The half-width of its 95% interval; `None` when the run was too short to tell.
     pub ci95: Option<f64>,
+    /// Whether that interval cannot be trusted, as when the run was too short. A warning says why.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub doubtful: bool,
+}
+
+impl Estimate {
+    pub(crate) fn new(mean: f64, ci95: Option<f64>) -> Self {
+        Self {
+            mean,
+            ci95,
+            doubtful: false,
+        }
+    }
+
+    pub(crate) fn doubtful_if(self, doubtful: bool) -> Self {
+        Self { doubtful, ..self }
+    }
 }
 
 /// The simulated metrics.
@@ -248,6 +265,9 @@ pub struct RunSummary {
     /// With `run.precision`: whether it was reached before the cap.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub precision_reached: Option<bool>,
+    /// If the run was too short for some estimates: about how many times as long would do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub needs_times_longer: Option<f64>,
 }
 
 /// Packet counts: offered = delivered + dropped + queued.

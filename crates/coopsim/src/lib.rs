@@ -21,6 +21,7 @@
 mod campaign;
 mod cli;
 mod deployment;
+mod doubts;
 mod error;
 mod files;
 mod fit;
@@ -36,6 +37,7 @@ mod shortcut;
 mod slurm;
 mod study;
 mod tracer;
+mod warmup;
 mod watch;
 mod workers;
 

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use coopsim_analytics::{PointResult, Results, Sample, pool};
 use coopsim_scenario::Compare;
 
+use crate::doubts::TOO_SHORT;
 use crate::scenario::Scenario;
 
 /// Results by the number of their point, each with its sample if it is to be compared or pooled.
@@ -27,6 +28,12 @@ pub(crate) fn results(scenario: &Scenario, points: Points) -> Results {
     let pools = (0..scenario.point_count()).filter_map(pool_from).collect();
     let mut results = Results::new(scenario.resolved().clone(), compared(points, compare));
     results.pooled = compared(pools, compare);
+    if !results.pooled.is_empty() {
+        // A pool's intervals come from the scatter between its points, however short each is.
+        for point in &mut results.points {
+            (point.warnings).retain(|warning| !warning.starts_with(TOO_SHORT));
+        }
+    }
     results
 }
 

@@ -80,7 +80,9 @@ pub(crate) fn replay(scenario: &Scenario, path: &Path) -> Result<(Results, Check
         checked.rounds += 1;
         checked.records += round.records.len() as u64;
         if let Some(backlog) = round.backlog.filter(|_| header.all_rounds) {
-            let fresh = Collector::new(&point.network, point.layout, round.start, backlog);
+            let layout =
+                (point.layout).of_replication(round.replication, point.layout.warmup_rounds);
+            let fresh = Collector::new(&point.network, layout, round.start, backlog);
             if let Some(finished) = collector.replace(fresh) {
                 total.merge(&finished.finish());
             }

@@ -8,6 +8,7 @@ use coopsim_scenario::Point;
 
 use crate::error::Error;
 use crate::shortcut::Shortcut;
+use crate::warmup::Warmup;
 use crate::watch::Watch;
 
 /// The network of `replication`, at time zero.
@@ -86,21 +87,23 @@ pub(crate) fn simulate(
     let (mut rounds, mut start) = (Rounds::of(point, replication, detail), Instant::ZERO);
     let (layout, length) = (point.layout, point.layout.length_of(replication));
     // The warm-up counts by what it takes in the unit of `length`: rounds, or simulated time.
-    let mut warmup = 0.0;
-    for count in 1..=layout.warmup_rounds {
+    let (mut warmup, mut taken) = (Warmup::of(layout, replication), 0.0);
+    while !warmup.is_over() {
         start = rounds.next().map_err(|error| failure(point, error))?.end;
-        warmup = layout.progress(count, start.elapsed()) as f64;
-        let expected = || warmup * layout.warmup_rounds as f64 / count as f64;
-        if !watch.goes_on(count, || warmup / (expected() + length as f64)) {
+        warmup.count(start, || rounds.undelivered_packets());
+        taken = layout.progress(warmup.rounds(), start.elapsed()) as f64;
+        let expected = || taken * warmup.planned() as f64 / warmup.rounds() as f64;
+        if !watch.goes_on(warmup.rounds(), || taken / (expected() + length as f64)) {
             return Ok(None);
         }
     }
+    let layout = layout.of_replication(replication, warmup.rounds());
     let backlog = rounds.undelivered_packets();
     let mut collector = Collector::new(&point.network, layout, start, backlog);
     let mut count = 0;
     while collector.progress() < length {
         count += 1;
-        let done = || (warmup + collector.progress() as f64) / (warmup + length as f64);
+        let done = || (taken + collector.progress() as f64) / (taken + length as f64);
         if !watch.goes_on(count, done) {
             return Ok(None);
         }

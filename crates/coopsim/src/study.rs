@@ -14,7 +14,7 @@ use coopsim_scenario::{Point, Precision};
 use crate::error::Error;
 use crate::scenario::Scenario;
 use crate::watch::Watch;
-use crate::{deployment, paired, replication, workers};
+use crate::{deployment, doubts, paired, replication, workers};
 
 /// Fewer may agree by chance, and so look precise.
 const FEWEST_DEPLOYMENTS: u64 = 10;
@@ -179,14 +179,13 @@ pub(crate) fn analyse(scenario: &Scenario, point: &Point, only: &[Metric]) -> An
     Analysis::of(theory.as_deref(), &point.network, only)
 }
 
-/// The first metric that is not as precise as asked.
+/// The first metric that is not as precise as asked, or whose interval cannot be trusted.
 fn shortfall(point: &Point, total: &Tally, precision: &Precision) -> Option<Metric> {
     let summary = Summary::new(total, &point.network, point.layout);
     let is_precise = |metric: Metric| {
         summary.estimate(metric).is_some_and(|estimate| {
-            estimate
-                .ci95
-                .is_some_and(|half| half <= precision.relative * estimate.mean.abs())
+            let most = precision.relative * estimate.mean.abs();
+            !estimate.doubtful && estimate.ci95.is_some_and(|half| half <= most)
         })
     };
     precision
@@ -215,6 +214,7 @@ pub(crate) fn point_result(
                 format!("the run hit its cap before {} reached `run.precision`; raise `run.rounds` or `run.duration_s`", metric.name())
             }));
         }
+        (result.warnings).extend(doubts::warnings(point, &summary, &mut run));
         if let repeats @ 1.. = summary.repeated_deliveries() {
             result.warnings.push(format!(
                 "the protocol delivered a packet again {}, and the throughput counts each; see `DuplicateFilter`",

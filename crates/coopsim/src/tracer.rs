@@ -9,6 +9,7 @@ use coopsim_trace::{RoundOutcome, TracedRound};
 
 use crate::error::Error;
 use crate::replication;
+use crate::warmup::Warmup;
 
 /// What to show.
 pub(crate) struct Selection {
@@ -85,13 +86,16 @@ fn follow(
             Detail::Full
         };
         let mut network = replication::network(point, replication, detail);
-        let (mut warmup, mut start, mut rounds) = (layout.warmup_rounds, Instant::ZERO, 0);
-        while warmup > 0 || layout.progress(rounds, network.now().since(start)) < length {
+        // The run's last replication may be cut short, and its warm-up with it.
+        let mut warmup = Warmup::of(point.layout, replication);
+        let (mut start, mut rounds) = (Instant::ZERO, 0);
+        while !warmup.is_over() || layout.progress(rounds, network.now().since(start)) < length {
             let backlog = network.undelivered_packets();
             let round = network.next_round();
             let round = round.map_err(|error| replication::failure(point, error))?;
-            if warmup > 0 {
-                (warmup, start) = (warmup - 1, round.end);
+            let (is_warmup, end) = (!warmup.is_over(), round.end);
+            if is_warmup {
+                start = end;
                 (traced.number, traced.backlog) = (0, None);
             } else {
                 (rounds, measured) = (rounds + 1, measured + 1);
@@ -108,6 +112,9 @@ fn follow(
                 if take(&mut traced)?.is_break() {
                     return Ok(());
                 }
+            }
+            if is_warmup {
+                warmup.count(end, || network.undelivered_packets());
             }
         }
         offset += network.now().elapsed();

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
-use coopsim_analytics::{FlowResult, NodeResult, PointResult, Results, Verdict};
+use coopsim_analytics::{Estimate, FlowResult, NodeResult, PointResult, Results, Verdict};
 use coopsim_network::Metric;
 use serde_json::Value;
 
@@ -49,6 +49,13 @@ pub fn number(value: Option<f64>) -> String {
     value
         .map(|value| Value::from(value).to_string())
         .unwrap_or_default()
+}
+
+/// The names of the `metrics` whose intervals cannot be trusted.
+fn doubtful<'a>(metrics: impl IntoIterator<Item = (&'a Metric, &'a Option<Estimate>)>) -> String {
+    let doubted = (metrics.into_iter()).filter(|(_, one)| one.is_some_and(|one| one.doubtful));
+    let names: Vec<_> = doubted.map(|(metric, _)| metric.name()).collect();
+    names.join(" ")
 }
 
 type Cell<'a> = Box<dyn Fn(&PointResult) -> String + 'a>;
@@ -149,6 +156,11 @@ pub fn write(out: impl Write, results: &Results, verdict: Option<&Verdict>) -> i
         "threshold_db".into(),
         Box::new(|point| number(Some(point.threshold_db))),
     ));
+    let doubts =
+        |point: &PointResult| doubtful(point.simulated.iter().flat_map(|all| &all.metrics));
+    if points.iter().any(|point| !doubts(point).is_empty()) {
+        columns.push(("doubtful".into(), Box::new(doubts)));
+    }
     let mut header: Vec<_> = columns.iter().map(|(name, _)| name.clone()).collect();
     let flows = flows_in_columns(results).unwrap_or_default();
     for flow in &flows {
@@ -175,10 +187,12 @@ pub fn flows(results: &Results) -> Vec<u8> {
     let header = ["from", "to", "via"]
         .map(String::from)
         .into_iter()
-        .chain(flow_headings());
+        .chain(flow_headings())
+        .chain(["doubtful".into()]);
     let row = |flow: &FlowResult| {
         let names = [&flow.from, &flow.to, &flow.via.join(" ")].map(|name| text(name));
-        names.into_iter().chain(flow_cells(Some(flow))).collect()
+        let cells = names.into_iter().chain(flow_cells(Some(flow)));
+        cells.chain([doubtful(&flow.metrics)]).collect()
     };
     per_part(results, header.collect(), |point| &point.flows, row)
 }

@@ -59,15 +59,17 @@ pub fn prediction(value: Option<f64>) -> String {
     value.map_or(MISSING.into(), |value| significant(value, 5))
 }
 
-/// A mean and its half-width.
+/// A mean and its half-width, with a question mark if that is unknown or cannot be trusted.
 pub fn estimate(estimate: Option<Estimate>) -> [String; 2] {
-    match estimate {
-        None => [MISSING.into(), String::new()],
-        Some(Estimate { mean, ci95, .. }) => [
-            significant(mean, 5),
-            ci95.map_or("± ?".into(), |half| format!("± {}", significant(half, 2))),
-        ],
-    }
+    let Some(estimate) = estimate else {
+        return [MISSING.into(), String::new()];
+    };
+    let interval = match estimate.ci95 {
+        None => "± ?".into(),
+        Some(half) if estimate.doubtful => format!("± {}?", significant(half, 2)),
+        Some(half) => format!("± {}", significant(half, 2)),
+    };
+    [significant(estimate.mean, 5), interval]
 }
 
 /// `1,000,000`.

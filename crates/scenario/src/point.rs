@@ -18,6 +18,8 @@ pub struct Point {
     pub network: Arc<Description>,
     /// Whether the scenario names its nodes, by `nodes` or `layout`.
     pub has_named_nodes: bool,
+    /// Whether it lists its flows.
+    pub lists_flows: bool,
     /// Makes its nodes.
     pub protocol: Arc<dyn Protocol>,
     /// That protocol's name.

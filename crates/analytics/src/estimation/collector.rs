@@ -8,6 +8,7 @@ use coopsim_network::{
 };
 use coopsim_radio::{EnergyLedger, NodeId, Outcome, PowerDraw};
 
+use super::blocks::Blocks;
 use super::delays::{Delays, Resolution};
 use super::stretches::Cutter;
 use super::tally::{FlowTally, NodeTally, Tally};
@@ -61,6 +62,7 @@ pub struct Collector {
     ledger: EnergyLedger,
     tally: Tally,
     start: Instant,
+    first_backlog: u64,
     now: Instant,
     batch: Batch,
     /// The protocol's own metrics, each with the batch's sum and count.
@@ -69,6 +71,7 @@ pub struct Collector {
     energy_before_uj: f64,
     section_mark: Mark,
     cutter: Cutter,
+    blocks: Blocks,
     nodes: Vec<NodeSection>,
     flows: Vec<(Packets, Delays)>,
     delays: Delays,
@@ -90,11 +93,13 @@ impl Collector {
             tally: Tally {
                 replications: 1,
                 offered: backlog,
+                warmup_rounds: layout.warmup_rounds,
                 nodes: vec![NodeTally::default(); nodes],
                 flows: vec![FlowTally::default(); network.flows.len()],
                 ..Tally::default()
             },
             start,
+            first_backlog: backlog,
             now: start,
             batch: Batch::default(),
             own: network.metrics.iter().map(|&own| (own, 0.0, 0.0)).collect(),
@@ -102,6 +107,7 @@ impl Collector {
             energy_before_uj: 0.0,
             section_mark: mark(layout.section),
             cutter: Cutter::new(network, layout, start),
+            blocks: Blocks::new(layout, network.flows.len(), start),
             nodes: vec![NodeSection::default(); nodes],
             flows: network.flows.iter().map(flow).collect(),
             delays: Delays::new(Resolution::Fine),
@@ -123,6 +129,9 @@ impl Collector {
         }
         self.tally.rounds += 1;
         self.now = end;
+        if self.blocks.is_due(self.progress()) {
+            self.close_block();
+        }
         if self.progress() >= self.batch_mark.ends {
             self.close_batch();
         }
@@ -139,8 +148,10 @@ impl Collector {
 
     /// The replication's tally.
     pub fn finish(mut self) -> Tally {
+        self.close_block();
         self.close_batch();
         self.close_section();
+        self.tally.backlog.growth = self.backlog() as i64 - self.first_backlog as i64;
         self.tally.stretches = Some(self.cutter.finish(self.tally.ratios()));
         self.delays.finish(&mut self.tally.delays);
         for ((_, delays), flow) in self.flows.iter().zip(&mut self.tally.flows) {
@@ -225,6 +236,7 @@ impl Collector {
                     packets.delivered += 1;
                 }
                 self.nodes[packet.source.index()].bits += size.bits();
+                self.blocks.add_bits(flow, size.bits());
                 self.delays.add(delay);
                 self.cutter.add_delay(delay);
                 flow_delays.add(delay);
@@ -291,6 +303,17 @@ impl Collector {
             Mark { at: self.now, ends },
             self.now.since(mark.at).as_micros(),
         )
+    }
+
+    /// The packets that have been offered, and neither delivered nor dropped.
+    fn backlog(&self) -> f64 {
+        let (_, settled) = self.batch.packets.delivered_of_settled();
+        self.tally.offered as f64 - self.tally.deliveries.y - settled
+    }
+
+    fn close_block(&mut self) {
+        let (backlog, progress) = (self.backlog(), self.progress());
+        (self.blocks).close(&mut self.tally, backlog, progress, self.now);
     }
 
     fn close_batch(&mut self) {
@@ -369,6 +392,7 @@ impl Collector {
             delays.close_section(&mut tally.delays);
         }
         self.delays.close_section(&mut self.tally.delays);
+        self.blocks.close_section(&mut self.tally);
     }
 }
 

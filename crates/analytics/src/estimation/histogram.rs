@@ -8,6 +8,8 @@ use std::ops::Range;
 /// The narrowest buckets hold 2⁴ values.
 const FINEST_BITS: u32 = 4;
 const BATCH: usize = 64;
+/// A band joins the buckets whose values share this many leading bits, so 16 span a doubling.
+const BAND_BITS: u32 = 5;
 
 pub(super) struct Histogram {
     /// How many leading bits of a value its bucket keeps.
@@ -66,6 +68,13 @@ impl Histogram {
             }
             self.bucket(index - 1)
         })
+    }
+
+    /// How many values each band holds, the lowest first.
+    pub(super) fn bands(&mut self) -> impl Iterator<Item = u32> {
+        self.count_waiting();
+        let bands = self.counts.chunks(1 << (self.bits - BAND_BITS));
+        bands.map(|band| band.iter().sum())
     }
 
     /// Moves all its values into `other`, which keeps as many bits.

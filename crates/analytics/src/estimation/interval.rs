@@ -1,11 +1,12 @@
 //! Intervals for ratios and proportions that stay honest when events are rare.
 
-use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 use crate::distributions::Student;
 use crate::results::Estimate;
 
 pub(super) const NORMAL_95: f64 = 1.959_963_984_540_054;
+const LENGTHENING_BY_SKEWNESS: f64 = (2.0 * NORMAL_95 * NORMAL_95 + 1.0) / (6.0 * NORMAL_95);
 /// Past this, Student's t is the normal distribution to within 0.02%.
 const MOST_DEGREES_OF_FREEDOM: f64 = 10_000.0;
 
@@ -15,90 +16,12 @@ pub(crate) fn student(degrees_of_freedom: f64) -> Student {
     }
 }
 
-/// Sums over batches, for the ratio Σx/Σy.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Ratio {
-    /// Batches with y > 0, and those of them with x = 0.
-    batches: u64,
-    empty: u64,
-    pub(super) x: f64,
-    pub(super) y: f64,
-    xx: f64,
-    xy: f64,
-    yy: f64,
-}
-
-impl Ratio {
-    pub(super) fn add(&mut self, x: f64, y: f64) {
-        let (batches, empty) = (u64::from(y > 0.0), u64::from(y > 0.0 && x == 0.0));
-        self.merge(&Self {
-            batches,
-            empty,
-            x,
-            y,
-            xx: x * x,
-            xy: x * y,
-            yy: y * y,
-        });
-    }
-
-    pub(super) fn merge(&mut self, other: &Self) {
-        self.batches += other.batches;
-        self.empty += other.empty;
-        self.x += other.x;
-        self.y += other.y;
-        self.xx += other.xx;
-        self.xy += other.xy;
-        self.yy += other.yy;
-    }
-
-    /// The ratio with its delta-method error. One event adds `event` to Σx.
-    pub(super) fn measure(&self, event: f64) -> Option<Measurement> {
-        if self.y <= 0.0 {
-            return None;
-        }
-        let (mean, batches) = (self.x / self.y, self.batches as f64);
-        let residuals = (self.xx - 2.0 * mean * self.xy + mean * mean * self.yy).max(0.0);
-        let spread = (self.batches >= 2).then(|| Spread {
-            standard_error: (residuals * batches / (batches - 1.0)).sqrt() / self.y,
-            degrees_of_freedom: batches - 1.0,
-        });
-        let rarity = self.empty as f64 / batches;
-        Some(Measurement {
-            mean,
-            spread,
-            step: event / self.y,
-            rarity,
-            independent_trials: None,
-        })
-    }
-
-    /// As [`Ratio::measure`], for a ratio between 0 and 1, whose events are rare at both ends.
-    pub(super) fn measure_share(&self, event: f64) -> Option<Measurement> {
-        let share = self.measure(event)?;
-        // What was counted before the warm-up ended may be taken back after it.
-        let share = Measurement {
-            mean: share.mean.clamp(0.0, 1.0),
-            ..share
-        };
-        // Events that come in bursts are missed in bursts, whose size shows in the variance.
-        let binomial = share.mean * (1.0 - share.mean);
-        let burst = share
-            .spread
-            .filter(|_| binomial > 0.0)
-            .map(|spread| spread.standard_error.powi(2) / binomial);
-        Some(Measurement {
-            step: share.step.max(burst.unwrap_or(0.0)),
-            rarity: (1.0 - 2.0 * share.mean).powi(2),
-            ..share
-        })
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spread {
     pub(crate) standard_error: f64,
     pub(crate) degrees_of_freedom: f64,
+    /// Of the estimate, not of one batch: about 1/√k where k like events make up the error.
+    pub(crate) skewness: f64,
 }
 
 /// An estimate with all that is known of its error.
@@ -124,50 +47,61 @@ impl Measurement {
             spread: Some(Spread {
                 standard_error,
                 degrees_of_freedom: f64::INFINITY,
+                skewness: 0.0,
             }),
             step: inflation / trials,
             rarity: (1.0 - 2.0 * mean).powi(2),
             independent_trials: (inflation == 1.0).then_some(trials),
         }
     }
+
+    /// This with its variance multiplied by `inflation`.
+    pub(super) fn inflated(mut self, inflation: f64) -> Self {
+        if let Some(spread) = &mut self.spread {
+            spread.standard_error *= inflation.sqrt();
+        }
+        self
+    }
+
+    /// How far events that the sample may have missed could move the mean.
+    pub(super) fn unseen(&self) -> f64 {
+        NORMAL_95 * NORMAL_95 * self.step
+    }
 }
 
-/// Turns measurements into estimates, remembering the last t quantile, which is slow to find.
+/// Turns measurements into estimates, remembering the t quantiles, which are slow to find.
 #[derive(Default)]
 pub(super) struct Intervals {
-    degrees_of_freedom: f64,
-    quantile: f64,
+    quantiles: BTreeMap<u64, f64>,
 }
 
 impl Intervals {
     pub(super) fn quantile(&mut self, degrees_of_freedom: f64) -> f64 {
-        if degrees_of_freedom != self.degrees_of_freedom {
-            self.degrees_of_freedom = degrees_of_freedom;
-            self.quantile = student(degrees_of_freedom).inverse_cdf(0.975);
-        }
-        self.quantile
+        let find = || student(degrees_of_freedom).inverse_cdf(0.975);
+        let known = self.quantiles.entry(degrees_of_freedom.to_bits());
+        *known.or_insert_with(find)
     }
 
-    /// Student's interval, widened as Wilson's is by 1.96² events that the sample may have missed.
+    /// Student's interval, widened as Wilson's is by 1.96² events that the sample may have missed,
+    /// or to the longer arm of Cornish and Fisher's for a skewed estimate, whichever is wider.
     pub(super) fn estimate(&mut self, measurement: Measurement) -> Estimate {
-        let unseen = NORMAL_95 * NORMAL_95 * measurement.step;
+        let unseen = measurement.unseen();
         let ci95 = measurement.spread.map(|spread| {
             let seen = self.quantile(spread.degrees_of_freedom) * spread.standard_error;
+            let longer_arm = seen * (1.0 + LENGTHENING_BY_SKEWNESS * spread.skewness.abs());
             (seen * seen + unseen * unseen * measurement.rarity)
                 .sqrt()
                 .max(unseen)
+                .max(longer_arm)
         });
-        Estimate {
-            mean: measurement.mean,
-            ci95,
-        }
+        Estimate::new(measurement.mean, ci95)
     }
 
     /// As [`Intervals::estimate`], no wider than it takes to cover all of 0 to 1.
     pub(super) fn estimate_share(&mut self, share: Measurement) -> Estimate {
-        let Estimate { mean, ci95 } = self.estimate(share);
+        let Estimate { mean, ci95, .. } = self.estimate(share);
         let ci95 = ci95.map(|half_width| half_width.min(mean.max(1.0 - mean)));
-        Estimate { mean, ci95 }
+        Estimate::new(mean, ci95)
     }
 }
 
@@ -176,34 +110,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_ratio_divides_sums_and_has_the_delta_method_error() {
-        let mut ratio = Ratio::default();
-        [(1.0, 1.0), (2.0, 4.0), (3.0, 1.0)]
-            .into_iter()
-            .for_each(|(x, y)| ratio.add(x, y));
-        // Σx/Σy = 1; the residuals 0, −2, 2 give √(8·3/2)/6, and t(2) = 4.3027.
-        let estimate = Intervals::default().estimate(ratio.measure(0.0).unwrap());
-        assert_eq!(estimate.mean, 1.0);
-        assert!((estimate.ci95.unwrap() - 4.302_653 * 12f64.sqrt() / 6.0).abs() < 1e-5);
-    }
-
-    #[test]
     fn no_event_seen_still_covers_the_exact_upper_limit() {
         let estimate = Intervals::default().estimate(Measurement::proportion(0.0, 1000.0, 1.0));
         let clopper_pearson = 1.0 - 0.025f64.powf(1.0 / 1000.0);
         assert!((clopper_pearson..1.1 * clopper_pearson).contains(&estimate.ci95.unwrap()));
-    }
-
-    #[test]
-    fn no_observations_give_no_value_and_one_batch_no_interval() {
-        let mut ratio = Ratio::default();
-        assert!(ratio.measure(1.0).is_none());
-        ratio.add(1.0, 2.0);
-        assert_eq!(
-            Intervals::default()
-                .estimate(ratio.measure(1.0).unwrap())
-                .ci95,
-            None
-        );
     }
 }

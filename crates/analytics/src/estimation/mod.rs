@@ -4,19 +4,26 @@
 //! a [`Tally`]. Tallies merge, and the total gives the estimates. Its [`Sample`] can be set against
 //! another point's.
 
+mod blocks;
 mod collector;
 mod delays;
+mod doubt;
 mod histogram;
 mod interval;
 mod links;
+mod memory;
+mod metrics;
 mod pair;
 mod pool;
+mod ratio;
 mod sample;
 mod stretches;
 mod summary;
+mod tails;
 mod tally;
 
 pub use collector::Collector;
+pub use doubt::{Cause, Doubt, is_a_delay};
 pub(crate) use interval::{Measurement, Spread, student};
 pub use pool::pool;
 pub use sample::Sample;

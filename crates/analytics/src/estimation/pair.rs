@@ -46,6 +46,21 @@ impl Errors {
         )
     }
 
+    /// These errors, scaled up if they come to less than `standard_error`, as they do where the
+    /// units are correlated.
+    pub(super) fn at_least(mut self, standard_error: f64) -> Self {
+        let own = self
+            .parts
+            .iter()
+            .map(|part| part * part)
+            .sum::<f64>()
+            .sqrt();
+        if 0.0 < own && own < standard_error {
+            (self.parts.iter_mut()).for_each(|part| *part *= standard_error / own);
+        }
+        self
+    }
+
     /// The half-width of the estimate's own interval.
     pub(super) fn half_width(&self, intervals: &mut Intervals) -> f64 {
         self.minus(0.0, self, intervals).half_width
@@ -89,19 +104,18 @@ pub(super) struct Pair<'a> {
 
 impl Pair<'_> {
     pub(super) fn difference(&self, intervals: &mut Intervals) -> Estimate {
-        Estimate {
-            mean: self.own.mean - self.baseline.mean,
-            ci95: self.minus(1.0, intervals).map(|error| error.half_width),
-        }
+        let ci95 = self.minus(1.0, intervals).map(|error| error.half_width);
+        self.estimate(self.own.mean - self.baseline.mean, ci95)
     }
 
     /// The difference as a share of the baseline, unless that is 0.
     pub(super) fn gain(&self, intervals: &mut Intervals) -> Option<Estimate> {
         let mean = (self.own.mean - self.baseline.mean) / self.baseline.mean.abs();
-        mean.is_finite().then(|| Estimate {
-            mean,
-            ci95: self.half_width_of_ratio(intervals),
-        })
+        (mean.is_finite()).then(|| self.estimate(mean, self.half_width_of_ratio(intervals)))
+    }
+
+    fn estimate(&self, mean: f64, ci95: Option<f64>) -> Estimate {
+        Estimate::new(mean, ci95).doubtful_if(self.own.doubtful || self.baseline.doubtful)
     }
 
     /// The longer arm of Fieller's interval, which holds each ρ for which own − ρ·baseline could
@@ -135,11 +149,11 @@ mod tests {
 
     fn sample(values: [f64; 4]) -> (Estimate, Errors) {
         let errors = Errors::of(&values.map(|value| [value, 1.0]), 0.0, 0.0).unwrap();
-        let estimate = Estimate {
-            mean: values.iter().sum::<f64>() / 4.0,
-            ci95: Some(errors.half_width(&mut Intervals::default())),
-        };
-        (estimate, errors)
+        let ci95 = Some(errors.half_width(&mut Intervals::default()));
+        (
+            Estimate::new(values.iter().sum::<f64>() / 4.0, ci95),
+            errors,
+        )
     }
 
     fn compare(own: [f64; 4], baseline: [f64; 4], paired: bool) -> [Option<Estimate>; 2] {

@@ -76,7 +76,7 @@ fn mean_of(
         Statistic::Mean | Statistic::PerSecond => f64::INFINITY,
     };
     let ci95 = (errors.as_ref()).map(|errors| errors.half_width(intervals).min(widest));
-    Some((Estimate { mean, ci95 }, errors))
+    Some((Estimate::new(mean, ci95), errors))
 }
 
 /// The mean of each metric that `theory` gives at all `points`.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use coopsim_network::{Description, Layout, Metric};
 use serde_json::{Map, Value};
 
-use super::interval::{Intervals, NORMAL_95};
+use super::interval::Intervals;
 use super::pair::{Errors, Pair};
 use super::stretches::{Cut, Grid};
 use super::summary::Summary;
@@ -69,13 +69,23 @@ impl Sample {
         let summary = Summary::new(tally, network, layout);
         let errors = |metric: Metric, estimate: Estimate| {
             let groups = tally.stretches.as_ref()?.groups.get(metric.name())?;
-            if let Some(measurement) = summary.measurement(metric) {
-                return Errors::of(groups, NORMAL_95 * NORMAL_95 * measurement.step, 0.0);
-            }
-            // A quantile's interval is the scatter of its sections plus the histogram's rounding.
-            let (_, sections) = tally.ratios().find(|(name, _)| *name == metric.name())?;
-            let scatter = Intervals::default().estimate(sections.measure(0.0)?);
-            Errors::of(groups, 0.0, estimate.ci95? - scatter.ci95?)
+            let (scatter, rounding) = match summary.measurement(metric) {
+                Some(measurement) => (measurement, 0.0),
+                None => {
+                    // What a quantile's interval has beyond its sections' scatter does not cancel.
+                    let (_, sections) = tally.ratios().find(|(name, _)| *name == metric.name())?;
+                    let scatter = sections.measure(0.0)?;
+                    let half_width = Intervals::default().estimate(scatter).ci95?;
+                    (scatter, estimate.ci95? - half_width)
+                }
+            };
+            let errors = Errors::of(groups, scatter.unseen(), rounding)?;
+            Some(match scatter.spread {
+                Some(spread) if layout.batch == layout.section && layout.deployments == 1 => {
+                    errors.at_least(spread.standard_error)
+                }
+                _ => errors,
+            })
         };
         let estimates = summary.simulated().metrics.into_iter();
         let metrics = estimates.filter_map(|(metric, estimate)| {

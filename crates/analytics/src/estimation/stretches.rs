@@ -9,7 +9,7 @@ use coopsim_network::{Description, Flow, Layout, Metric};
 use coopsim_radio::Shadowing;
 use serde::{Deserialize, Serialize};
 
-use super::interval::Ratio;
+use super::ratio::Ratio;
 
 /// Stretches are dealt in turn to this many groups, which keeps the memory flat. Student's t for
 /// so many is within 2% of its limit.
@@ -36,15 +36,14 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    /// Stretches are about as long as the layout's sections, and so as nearly independent.
     fn of(network: &Description, layout: Layout) -> Self {
-        let stride = layout.length_of(0).div_ceil(layout.section);
+        let stride = layout.length_of(0).div_ceil(layout.stretch);
         let round = network.typical_round().as_picos();
         let is_by_time = layout.progress(1, Duration::ZERO) == 0;
         let (rounds, picos) = if is_by_time {
-            ((layout.section / round).max(1), layout.section)
+            ((layout.stretch / round).max(1), layout.stretch)
         } else {
-            (layout.section, layout.section.saturating_mul(round))
+            (layout.stretch, layout.stretch.saturating_mul(round))
         };
         let is_shadowed = network.topology.has_shadowing();
         let cut = match network.shadowing {

@@ -1,15 +1,15 @@
 //! From a tally to the reported estimates.
 
 use std::collections::BTreeMap;
-use std::f64::consts::FRAC_PI_2;
 
-use coopsim_network::{Description, Duration, Layout, Metric, Routes, Statistic};
+use coopsim_network::{Description, Duration, Layout, Metric, Routes};
 use coopsim_radio::{NodeId, Shadowing, Topology};
 
-use super::delays::{DelayTally, Resolution};
-use super::interval::{Intervals, Measurement, Ratio};
+use super::doubt::Doubt;
+use super::interval::{Intervals, Measurement};
 use super::links;
-use super::tally::{FlowTally, NodeTally, Tally};
+use super::metrics::Metrics;
+use super::tally::{NodeTally, Tally};
 use crate::results::{
     Drops, Estimate, FlowResult, Helped, LinkResult, NodeResult, Packets, RunSummary, Simulated,
 };
@@ -19,6 +19,7 @@ pub struct Summary<'a> {
     tally: &'a Tally,
     network: &'a Description,
     layout: Layout,
+    metrics: Metrics<'a>,
 }
 
 impl<'a> Summary<'a> {
@@ -28,6 +29,7 @@ impl<'a> Summary<'a> {
             tally,
             network,
             layout,
+            metrics: Metrics::new(tally, network, layout),
         }
     }
 
@@ -69,6 +71,7 @@ impl<'a> Summary<'a> {
                 drops: self.drops(&tally.nodes),
             },
             precision_reached: None,
+            needs_times_longer: None,
         }
     }
 
@@ -82,14 +85,11 @@ impl<'a> Summary<'a> {
         let mut intervals = Intervals::default();
         let name = |node: &NodeId| self.network.name(*node).to_owned();
         let mut results = Vec::new();
-        for (index, (flow, tally)) in self.network.flows.iter().zip(&self.tally.flows).enumerate() {
+        for (index, flow) in (0..self.tally.flows.len()).zip(&self.network.flows) {
             let path = routes.path(index);
-            let payload_bits = flow.payload.bits() as f64;
             let estimate = |metric| {
-                (
-                    metric,
-                    self.of_flow(tally, payload_bits, metric, &mut intervals),
-                )
+                let judged = self.metrics.of_flow(index, metric, &mut intervals);
+                (metric, judged.map(|judged| judged.estimate()))
             };
             results.push(FlowResult {
                 from: name(&flow.from),
@@ -114,8 +114,8 @@ impl<'a> Summary<'a> {
         let mut intervals = Intervals::default();
         let mut throughputs = vec![None; self.tally.nodes.len()];
         for flow in &self.network.flows {
-            let throughput = self.of_source(flow.from, flow.payload.bits() as f64);
-            throughputs[flow.from.index()] = throughput.map(|rate| intervals.estimate(rate));
+            let throughput = self.metrics.of_source(flow);
+            throughputs[flow.from.index()] = throughput.map(|rate| self.rate(rate, &mut intervals));
         }
         let position = |id: NodeId| match &self.network.topology {
             Topology::Placed(placement) => placement.positions[id.index()],
@@ -128,10 +128,11 @@ impl<'a> Summary<'a> {
                 position_m: position(id).map(|at| [at.x.0, at.y.0, at.z.0]),
                 throughput_mbps,
                 power_mw: node.uj_per_us.measure(0.0).map(|watts| {
-                    let Estimate { mean, ci95 } = intervals.estimate(watts);
+                    let watts = self.rate(self.metrics.inflated(watts), &mut intervals);
                     Estimate {
-                        mean: mean * 1e3,
-                        ci95: ci95.map(|watts| watts * 1e3),
+                        mean: watts.mean * 1e3,
+                        ci95: watts.ci95.map(|watts| watts * 1e3),
+                        ..watts
                     }
                 }),
                 energy_j: node.uj_per_us.x / 1e6,
@@ -146,70 +147,44 @@ impl<'a> Summary<'a> {
 
     /// The metrics that are plain ratios.
     pub(crate) fn measurement(&self, metric: Metric) -> Option<Measurement> {
-        let (tally, burst) = (self.tally, self.layout.burst_rounds);
-        // One rare round may deliver a payload in each direction.
-        let round_bits = 2.0 * self.network.largest_payload().bits() as f64 * burst;
-        match metric {
-            Metric::ThroughputMbps => tally.bits_per_us.measure(round_bits),
-            Metric::EnergyEfficiencyMbitPerJ => tally.bits_per_uj.measure(round_bits),
-            Metric::DirectOutage => self.outage(&tally.direct_outage),
-            Metric::RelayOutage => self.outage(&tally.unanswered_requests),
-            Metric::ActiveRelays => Some(Measurement {
-                rarity: 1.0,
-                ..tally.responders.measure(burst)?
-            }),
-            Metric::CollisionProbability => tally.collisions.measure_share(2.0),
-            Metric::DeliveryRatio => tally.deliveries.measure_share(burst),
-            Metric::DelayMeanUs => tally.delays.delay_us.measure(0.0),
-            Metric::Own(_) => {
-                // The scenario's own definition says how it is summed up.
-                let own = self.network.metrics.iter().find(|own| **own == metric)?;
-                let sums = tally.own.get(own.name())?;
-                match own.statistic() {
-                    Statistic::Share => sums.measure_share(burst),
-                    Statistic::Mean | Statistic::PerSecond => sums.measure(0.0),
-                }
-            }
-            _ => None,
+        self.metrics.measurement(metric)
+    }
+
+    /// Why intervals cannot be trusted: those of the whole network, and then those of its flows.
+    pub fn doubts(&self) -> Vec<Doubt> {
+        let (mut intervals, mut doubts) = (Intervals::default(), Vec::new());
+        for &metric in Metric::ALL.iter().chain(&self.network.metrics) {
+            let judged = self.metrics.of_network(metric, &mut intervals);
+            doubts.extend(judged.into_iter().flat_map(|judged| judged.doubts));
         }
+        for flow in 0..self.tally.flows.len() {
+            for metric in FlowResult::METRICS {
+                let judged = self.metrics.of_flow(flow, metric, &mut intervals);
+                doubts.extend(judged.into_iter().flat_map(|judged| judged.doubts));
+            }
+        }
+        doubts
+    }
+
+    /// About how many rounds of warm-up the queues would take to fill, at the pace that they had.
+    pub fn rounds_to_fill_the_queues(&self) -> f64 {
+        let (tally, backlog) = (self.tally, &self.tally.backlog);
+        let replications = tally.replications as f64;
+        let loaded = self.network.flows.iter().filter(|flow| flow.load.is_some());
+        let room = loaded.count().max(1) as f64 * self.network.queue_packets as f64;
+        let rounds_per_packet = tally.rounds as f64 / backlog.growth.max(1) as f64;
+        let so_far = (tally.warmup_rounds + tally.rounds) as f64 / replications;
+        (room * rounds_per_packet).clamp(2.0 * so_far, 100.0 * so_far)
     }
 
     fn estimate_with(&self, metric: Metric, intervals: &mut Intervals) -> Option<Estimate> {
-        match metric {
-            Metric::DelayMedianUs | Metric::DelayP95Us | Metric::DelayP99Us => {
-                delay_quantile(&self.tally.delays, metric, Resolution::Fine, intervals)
-            }
-            Metric::Fairness => self.fairness(intervals),
-            _ if metric.statistic() == Statistic::Share => {
-                Some(intervals.estimate_share(self.measurement(metric)?))
-            }
-            _ => Some(intervals.estimate(self.measurement(metric)?)),
-        }
+        Some(self.metrics.of_network(metric, intervals)?.estimate())
     }
 
-    fn of_flow(
-        &self,
-        flow: &FlowTally,
-        payload_bits: f64,
-        metric: Metric,
-        intervals: &mut Intervals,
-    ) -> Option<Estimate> {
-        match metric {
-            Metric::ThroughputMbps => {
-                Some(intervals.estimate(flow.bits_per_us.measure(payload_bits)?))
-            }
-            Metric::DeliveryRatio => {
-                let share = flow.deliveries.measure_share(self.layout.burst_rounds)?;
-                Some(intervals.estimate_share(share))
-            }
-            Metric::DelayMeanUs => Some(intervals.estimate(flow.delays.delay_us.measure(0.0)?)),
-            _ => delay_quantile(&flow.delays, metric, Resolution::Coarse, intervals),
-        }
-    }
-
-    fn of_source(&self, source: NodeId, payload_bits: f64) -> Option<Measurement> {
-        let node = self.tally.nodes.get(source.index())?;
-        node.bits_per_us.measure(payload_bits)
+    /// A node's rate, which is as trustworthy as the throughput.
+    fn rate(&self, rate: Measurement, intervals: &mut Intervals) -> Estimate {
+        let is_too_short = self.metrics.is_too_short_for(Metric::ThroughputMbps);
+        intervals.estimate(rate).doubtful_if(is_too_short)
     }
 
     fn helped(&self, node: &NodeTally, intervals: &mut Intervals) -> Option<Helped> {
@@ -217,7 +192,7 @@ impl<'a> Summary<'a> {
         let rate = node.helping_per_s.measure(1.0).filter(|_| frames > 0)?;
         Some(Helped {
             frames,
-            frames_per_s: intervals.estimate(rate),
+            frames_per_s: self.rate(self.metrics.inflated(rate), intervals),
             transmit_s: node.helping_s,
             energy_j: (self.network.power.transmit * Duration::from_secs(1.0)).0 * node.helping_s,
         })
@@ -226,18 +201,10 @@ impl<'a> Summary<'a> {
     /// `None` for a tally of the first release.
     fn drops(&self, nodes: &[NodeTally]) -> Option<Drops> {
         let sum = |of: fn(&NodeTally) -> i64| nodes.iter().map(of).sum::<i64>().max(0) as u64;
-        (!self.tally.flows.is_empty()).then(|| Drops {
+        (!self.tally.is_of_first_release()).then(|| Drops {
             queue_full: sum(|node| node.queue_full),
             retry_limit: sum(|node| node.retry_limit),
         })
-    }
-
-    fn outage(&self, counts: &Ratio) -> Option<Measurement> {
-        if self.layout.independent_rounds && counts.y > 0.0 {
-            Some(Measurement::proportion(counts.x, counts.y, 1.0))
-        } else {
-            counts.measure_share(self.layout.burst_rounds)
-        }
     }
 
     fn responders_pmf(&self, intervals: &mut Intervals) -> Option<Vec<Estimate>> {
@@ -263,63 +230,12 @@ impl<'a> Summary<'a> {
             .len()
             .min(self.network.node_count() - 2) as u32;
         let most = counts.keys().copied().fold(helpers, u32::max);
+        let is_too_short = self.metrics.is_too_short_for(Metric::ActiveRelays);
         let shares = (0..=most).map(|k| Measurement::proportion(share(k), requests, inflation));
         Some(
             shares
-                .map(|share| intervals.estimate_share(share))
+                .map(|share| (intervals.estimate_share(share)).doubtful_if(is_too_short))
                 .collect(),
         )
     }
-
-    /// A tally of the first release has no flows, but then each source had just one.
-    fn flow_throughputs(&self) -> impl Iterator<Item = Measurement> {
-        let flows = self.network.flows.iter().enumerate();
-        flows.filter_map(|(index, flow)| {
-            let payload_bits = flow.payload.bits() as f64;
-            match self.tally.flows.get(index) {
-                Some(tally) => tally.bits_per_us.measure(payload_bits),
-                None => self.of_source(flow.from, payload_bits),
-            }
-        })
-    }
-
-    /// Jain's index is cos² of the angle between the throughputs and equal shares. Its gradient
-    /// vanishes at 1, so the interval comes from the error of the angle instead.
-    fn fairness(&self, intervals: &mut Intervals) -> Option<Estimate> {
-        let shares: Vec<_> = self
-            .flow_throughputs()
-            .map(|share| intervals.estimate(share))
-            .collect();
-        let sum: f64 = shares.iter().map(|share| share.mean).sum();
-        let squares: f64 = shares.iter().map(|share| share.mean.powi(2)).sum();
-        if sum == 0.0 {
-            return None;
-        }
-        let mean = (sum * sum / (shares.len() as f64 * squares)).min(1.0);
-        let errors: Option<f64> = shares.iter().map(|share| Some(share.ci95?.powi(2))).sum();
-        let ci95 = errors.filter(|_| shares.len() > 1).map(|errors| {
-            let (angle, error) = (libm::acos(mean.sqrt()), (errors / squares).sqrt());
-            let index = |angle: f64| libm::cos(angle.clamp(0.0, FRAC_PI_2)).powi(2);
-            (index(angle - error) - mean).max(mean - index(angle + error))
-        });
-        Some(Estimate {
-            mean,
-            ci95: if shares.len() == 1 { Some(0.0) } else { ci95 },
-        })
-    }
-}
-
-fn delay_quantile(
-    delays: &DelayTally,
-    metric: Metric,
-    resolution: Resolution,
-    intervals: &mut Intervals,
-) -> Option<Estimate> {
-    let quantiles = [
-        Metric::DelayMedianUs,
-        Metric::DelayP95Us,
-        Metric::DelayP99Us,
-    ];
-    let index = quantiles.iter().position(|&quantile| quantile == metric)?;
-    delays.quantile(index, resolution, intervals)
 }

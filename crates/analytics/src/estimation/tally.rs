@@ -6,7 +6,8 @@ use coopsim_network::Metric;
 use serde::{Deserialize, Serialize};
 
 use super::delays::DelayTally;
-use super::interval::Ratio;
+use super::memory::Backlog;
+use super::ratio::Ratio;
 use super::stretches::Stretches;
 
 /// Everything needed to estimate, in memory that does not grow with the rounds.
@@ -44,6 +45,14 @@ pub struct Tally {
     /// For paired comparisons. Earlier releases did not store them.
     #[serde(default)]
     pub(super) stretches: Option<Stretches>,
+    /// For the correlation time, which they did not measure either.
+    #[serde(default)]
+    pub(super) backlog: Backlog,
+    #[serde(default)]
+    pub(super) bits_per_us_by_block: Ratio,
+    /// What all replications discarded.
+    #[serde(default)]
+    pub(super) warmup_rounds: u64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -68,11 +77,18 @@ pub(super) struct NodeTally {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct FlowTally {
     pub(super) bits_per_us: Ratio,
+    #[serde(default)]
+    pub(super) bits_per_us_by_block: Ratio,
     pub(super) deliveries: Ratio,
     pub(super) delays: DelayTally,
 }
 
 impl Tally {
+    /// Whether the first release stored it.
+    pub(super) fn is_of_first_release(&self) -> bool {
+        self.flows.is_empty()
+    }
+
     /// The sums behind each metric's error, by its name; but for the mean delay and the fairness.
     pub(super) fn ratios(&self) -> impl Iterator<Item = (&str, &Ratio)> {
         let [median, p95, p99] = &self.delays.delay_quantiles_us;
@@ -100,6 +116,9 @@ impl Tally {
         self.rounds += other.rounds;
         self.offered += other.offered;
         self.repeats += other.repeats;
+        self.warmup_rounds += other.warmup_rounds;
+        self.backlog.merge(&other.backlog);
+        self.bits_per_us_by_block.merge(&other.bits_per_us_by_block);
         self.bits_per_us.merge(&other.bits_per_us);
         self.bits_per_uj.merge(&other.bits_per_uj);
         self.direct_outage.merge(&other.direct_outage);
@@ -127,6 +146,7 @@ impl Tally {
         }
         for (own, other) in side_by_side(&mut self.flows, &other.flows) {
             own.bits_per_us.merge(&other.bits_per_us);
+            own.bits_per_us_by_block.merge(&other.bits_per_us_by_block);
             own.deliveries.merge(&other.deliveries);
             own.delays.merge(&other.delays);
         }

@@ -13,9 +13,8 @@ const REPLICATION_ROUNDS: u64 = 1 << 16;
 const NODES_AT_FULL_LENGTH: u64 = 128;
 const BATCHES_OF_INDEPENDENT_ROUNDS: u64 = 1024;
 const SECTIONS: u64 = 32;
-const FEWEST_SECTIONS: u64 = 4;
-/// Sections of this many correlation times understate a variance by 2.5% at most.
-const CORRELATION_TIMES_PER_SECTION: f64 = 40.0;
+/// A replication lasts at least this many correlation times of the shadowing.
+const CORRELATION_TIMES_PER_REPLICATION: f64 = 200.0;
 
 /// How long a run is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +32,8 @@ pub struct RunSettings {
     pub length: Length,
     /// Rounds that each replication discards before it measures.
     pub warmup_rounds: u64,
+    /// Whether it discards more while its queues have not settled.
+    pub extends_warmup: bool,
     /// How many draws of the site to run.
     pub deployments: u64,
     /// Whether the nodes carry nothing from one ideal round to the next.
@@ -51,17 +52,23 @@ pub struct Layout {
     /// The length of one deployment.
     total: u64,
     replication: u64,
+    open_ended: bool,
     /// The unit of the intervals of the headline metrics.
     pub batch: u64,
     /// A longer unit, for delays and per-node figures.
     pub section: u64,
+    /// The unit of paired comparisons, which is the first replication's section.
+    pub stretch: u64,
     /// Whether the outcome of one round says nothing about the next.
     pub independent_rounds: bool,
     /// About how many rounds a rare state of the channel lasts.
     pub burst_rounds: f64,
-    too_short: bool,
+    /// The correlation time of the shadowing, as far as the scenario tells it.
+    pub shadowing_memory: f64,
     /// Rounds that each replication discards before it measures.
     pub warmup_rounds: u64,
+    /// Whether it discards more while its queues have not settled.
+    pub extends_warmup: bool,
     /// How many draws of the site are run.
     pub deployments: u64,
 }
@@ -75,52 +82,65 @@ impl Layout {
             Length::Time(time) => (true, time.as_picos().max(1), typical_round.as_picos()),
         };
         let (correlation_rounds, burst_rounds) = correlation_in_rounds(network);
-        let memory_rounds = (CORRELATION_TIMES_PER_SECTION * correlation_rounds) as u64;
+        // Only whole deployments are independent, so each is one replication and one batch.
+        let of_deployments = Self {
+            by_time,
+            total,
+            replication: total,
+            open_ended: run.open_ended,
+            batch: u64::MAX,
+            section: u64::MAX,
+            stretch: u64::MAX,
+            independent_rounds: false,
+            burst_rounds,
+            shadowing_memory: correlation_rounds * round as f64,
+            warmup_rounds: run.warmup_rounds,
+            extends_warmup: run.extends_warmup,
+            deployments: run.deployments,
+        };
         if run.deployments > 1 {
-            // Only whole deployments are independent, so each is one replication and one batch.
-            return Self {
-                by_time,
-                total,
-                replication: total,
-                batch: u64::MAX,
-                section: u64::MAX,
-                independent_rounds: false,
-                burst_rounds,
-                too_short: false,
-                warmup_rounds: run.warmup_rounds,
-                deployments: run.deployments,
-            };
+            return of_deployments;
         }
         let independent_rounds = run.memoryless
             && network.rules == Rules::Ideal
             && network.is_saturated()
-            && memory_rounds == 0;
+            && correlation_rounds == 0.0;
         let replication_rounds = if independent_rounds {
             let helpers = network.node_count() as u64 - 2;
             REPLICATION_ROUNDS / helpers.div_ceil(NODES_AT_FULL_LENGTH).next_power_of_two()
         } else {
             REPLICATION_ROUNDS
-                .max(memory_rounds.saturating_mul(5))
+                .max((CORRELATION_TIMES_PER_REPLICATION * correlation_rounds) as u64)
                 .max(20 * run.warmup_rounds)
         };
         let replication = replication_rounds.saturating_mul(round);
-        let memory = memory_rounds.saturating_mul(round);
         let first = total.min(replication);
         let planned = if run.open_ended { first } else { total };
         let even = |wanted: u64| first.div_ceil((first / wanted.max(1)).max(1));
-        let section = even((planned / SECTIONS).max(memory.min(planned / FEWEST_SECTIONS)));
+        let section = even(planned / SECTIONS);
         let fine = even(planned / BATCHES_OF_INDEPENDENT_ROUNDS);
         Self {
-            by_time,
-            total,
             replication,
             batch: if independent_rounds { fine } else { section },
             section,
+            stretch: section,
             independent_rounds,
-            burst_rounds,
-            too_short: section < memory / 4,
-            warmup_rounds: run.warmup_rounds,
-            deployments: 1,
+            ..of_deployments
+        }
+    }
+
+    /// This layout as `replication` has it, after a warm-up that took so many `warmup_rounds`.
+    ///
+    /// Sections must outlast the network's memory, and so must grow with a run that has no set end.
+    pub fn of_replication(mut self, replication: u64, warmup_rounds: u64) -> Self {
+        if self.open_ended && self.deployments == 1 && !self.independent_rounds {
+            let growth = (replication + 1).min(SECTIONS).next_power_of_two();
+            self.section = self.stretch.saturating_mul(growth);
+            self.batch = self.section;
+        }
+        Self {
+            warmup_rounds,
+            ..self
         }
     }
 
@@ -165,11 +185,6 @@ impl Layout {
         } else {
             rounds
         }
-    }
-
-    /// Whether the run is too short for intervals to allow for the correlation in time.
-    pub fn too_short_for_correlation(&self) -> bool {
-        self.too_short
     }
 }
 

@@ -40,10 +40,17 @@ pub(super) fn tables(points: &[PointResult], metrics: &[Metric]) -> Vec<String> 
 }
 
 fn percent(gain: Option<Estimate>) -> [String; 2] {
-    let Some(Estimate { mean, ci95, .. }) = gain else {
+    let Some(Estimate {
+        mean,
+        ci95,
+        doubtful,
+        ..
+    }) = gain
+    else {
         return [MISSING.into(), String::new()];
     };
-    let half_width = |half: f64| format!("± {}%", significant(100.0 * half, 2));
+    let mark = if doubtful { "?" } else { "" };
+    let half_width = |half: f64| format!("± {}%{mark}", significant(100.0 * half, 2));
     [
         signed(&significant(100.0 * mean, 4)) + "%",
         ci95.map_or("± ?".into(), half_width),

@@ -39,6 +39,7 @@ pub(crate) fn point(
 ) -> Result<Point, Problem> {
     settings.version.or(FORMAT_VERSION as u32);
     let has_named_nodes = nodes::are_named(settings);
+    let lists_flows = settings.traffic.flows.is_given();
     let protocol_name =
         (settings.protocol).or(USUAL_PROTOCOLS[usize::from(has_named_nodes)].into());
     let Some(builder) = registry.protocols.get(&protocol_name) else {
@@ -66,7 +67,7 @@ pub(crate) fn point(
     }
     let network = Arc::new(network);
     warnings.extend(pitfalls::warnings(&network, kind, effort));
-    let (layout, precision) = run::resolve(&mut settings.run, &network, kind, &mut warnings)?;
+    let (layout, precision) = run::resolve(&mut settings.run, &network, kind)?;
 
     let could_use_sinr = matches!(network.topology, Topology::Placed(_))
         && kind.rules == Rules::Standard
@@ -87,6 +88,7 @@ pub(crate) fn point(
         method: run::method(&mut settings.theory, &network, builder.method_check)?,
         network,
         has_named_nodes,
+        lists_flows,
         protocol,
         protocol_name,
         protocol_options,

@@ -32,7 +32,6 @@ pub(super) fn resolve(
     settings: &mut RunSettings,
     network: &Description,
     kind: Kind,
-    warnings: &mut Vec<String>,
 ) -> Result<(Layout, Option<Precision>), Problem> {
     let usual_metrics = vec![Metric::ThroughputMbps, Metric::EnergyEfficiencyMbitPerJ];
     let precision = settings
@@ -44,11 +43,13 @@ pub(super) fn resolve(
             metrics: settings.precision_metrics.or(usual_metrics),
         });
     let length = length(settings, network, kind, precision.is_some())?;
+    let usual_warmup = default_warmup(network, kind, length);
+    let warmup_rounds = settings.warmup_rounds.or(usual_warmup);
     let run = network::RunSettings {
         length,
-        warmup_rounds: settings
-            .warmup_rounds
-            .or(default_warmup(network, kind, length)),
+        warmup_rounds,
+        extends_warmup: warmup_rounds > 0
+            && settings.extend_warmup.or(warmup_rounds == usual_warmup),
         deployments: match network.shadowing {
             Shadowing::Fixed => settings.deployments.or(1),
             Shadowing::Exchange { .. } | Shadowing::Timed { .. } => 1,
@@ -60,17 +61,7 @@ pub(super) fn resolve(
         let complaint = "would discard the scripted rounds";
         return Err(Problem::with("run.warmup_rounds", complaint));
     }
-    let layout = Layout::new(network, run);
-    if layout.too_short_for_correlation() {
-        let key = match network.shadowing {
-            Shadowing::Timed { .. } => "coherence_time_ms",
-            Shadowing::Exchange { .. } | Shadowing::Fixed => "time_correlation",
-        };
-        warnings.push(format!(
-            "the run is short for its `channel.{key}`, so its intervals are too narrow; make it longer"
-        ));
-    }
-    Ok((layout, precision))
+    Ok((Layout::new(network, run), precision))
 }
 
 fn length(
@@ -99,6 +90,7 @@ fn length(
     })
 }
 
+/// The least warm-up, from which each replication goes on until its queues have settled.
 fn default_warmup(network: &Description, kind: Kind, length: Length) -> u64 {
     if !network.script.is_empty() {
         return 0;

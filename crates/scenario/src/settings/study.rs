@@ -32,6 +32,8 @@ section! {
         /// Rounds that each replication discards first. Default: enough for queues and dcf windows to settle.
         #[schemars(range(max = 1e9))]
         warmup_rounds: Setting<u64>,
+        /// Whether the warm-up goes on while the queues have not settled. Default: true, unless `warmup_rounds` differs from its default.
+        extend_warmup: Setting<bool>,
         /// The engine's queue; it changes no result. Default adaptive.
         event_queue: Setting<QueueName>,
     }
