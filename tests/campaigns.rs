@@ -184,7 +184,7 @@ fn a_write_that_fails_damages_nothing() {
     let mut limited = std::process::Command::new("sh");
     limited.args([
         "-c",
-        r#"trap "" XFSZ; ulimit -f 20; exec "$0" run s.json --output c --threads 1"#,
+        r#"trap "" XFSZ; ulimit -f 60; exec "$0" run s.json --output c --threads 1"#,
         env!("CARGO_BIN_EXE_coopsim"),
     ]);
     let output = limited.current_dir(desk.path("")).output().unwrap();

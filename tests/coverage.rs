@@ -1,6 +1,6 @@
 //! An interval covers the truth, or is marked as doubtful; and a run that is long enough is not.
 //!
-//! The truth is that of the M/D/1 queue, which `arq` is over a link that never fails.
+//! The truth is that of the M/D/1 queue, which a lone ALOHA sender is.
 
 use coopsim::Metric::{DelayMeanUs, DelayP99Us, ThroughputMbps};
 use coopsim::{Metric, PointResult};
@@ -12,11 +12,11 @@ const METRICS: [Metric; 3] = [ThroughputMbps, DelayMeanUs, DelayP99Us];
 const PAYLOAD_BITS: f64 = 12_000.0;
 
 fn queue(load: f64) -> Value {
-    json!({
-        "protocol": "arq",
-        "channel": { "direct_snr_db": 40, "sigma_db": 0 },
-        "traffic": { "arrivals": "poisson", "packets_per_s": load / DATA_US * 1e6, "queue_packets": 1000 },
-    })
+    let traffic = json!({
+        "flows": [{ "from": "S1", "to": "S2" }],
+        "arrivals": "poisson", "packets_per_s": load / DATA_US * 1e6, "queue_packets": 1000,
+    });
+    json!({ "protocol": "aloha", "stations": 2, "traffic": traffic })
 }
 
 /// The chance that a packet waits at most `wait` service times, by Erlang's formula. Its terms

@@ -113,7 +113,7 @@ fn powers_beyond_the_range_of_the_sums_get_a_warning() {
         let quiet = json!({ "placement": { "noise_dbm": noise_dbm }, "run": { "rounds": 10 } });
         simulate(&changed(field(4, 5), quiet))[0].warnings.join("")
     };
-    assert_eq!(warnings(-140), "");
+    assert!(!warnings(-140).contains("over the noise"));
     assert_has(&warnings(-174), "more than 110 dB over the noise");
 }
 

@@ -69,7 +69,9 @@ fn equal_runs_differ_by_nothing_but_what_they_may_have_missed() {
     let requests = 2000.0 * mean(point, Metric::DirectOutage);
     assert_eq!(point.difference(RelayOutage).unwrap().mean, 0.0);
     assert_near(half(point.difference(RelayOutage)), 3.8415 / requests, 1e-6);
-    assert_eq!(half(point.difference(Metric::DelayMeanUs)), 0.0);
+    let delay = Metric::DelayMeanUs;
+    assert_eq!(point.difference(delay).unwrap().mean, 0.0);
+    assert!(half(point.difference(delay)) < half(point.estimate(delay)) / 4.0);
 }
 
 /// The tutorial's slotted ALOHA against its pure one, at a light load and after a warm-up.

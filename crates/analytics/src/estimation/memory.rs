@@ -90,9 +90,13 @@ mod tests {
         for _ in 0..4096 {
             let mut sum = 0.0;
             for _ in 0..BLOCKS_PER_SECTION {
-                value = libm::exp(-1.0 / time) * value + random.random::<f64>() - 0.5;
-                backlog.by_block.add(value, 1.0);
-                sum += value;
+                let mut block = 0.0;
+                for _ in 0..8 {
+                    value = libm::exp(-0.125 / time) * value + random.random::<f64>() - 0.5;
+                    block += value;
+                }
+                backlog.by_block.add(block, 1.0);
+                sum += block;
             }
             backlog.by_section.add(sum, 16.0);
         }

@@ -142,10 +142,11 @@ mod tests {
         [(1.0, 1.0), (2.0, 4.0), (3.0, 1.0)]
             .into_iter()
             .for_each(|(x, y)| ratio.add(x, y));
-        // Σx/Σy = 1; the residuals 0, −2, 2 give √(8·3/2)/6, and t(2) = 4.3027.
+        // Σx/Σy = 1; the residuals 0, −2, 2 give √(8·3/2)/6, and batches so unequal count for
+        // 36/18 = 2, with t(1) = 12.706.
         let estimate = Intervals::default().estimate(ratio.measure(0.0).unwrap());
         assert_eq!(estimate.mean, 1.0);
-        assert!((estimate.ci95.unwrap() - 4.302_653 * 12f64.sqrt() / 6.0).abs() < 1e-5);
+        assert!((estimate.ci95.unwrap() - 12.706_205 * 12f64.sqrt() / 6.0).abs() < 1e-5);
     }
 
     #[test]

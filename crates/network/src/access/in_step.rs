@@ -1,6 +1,6 @@
 //! A shortcut for nodes that sense alike: their backoffs freeze and resume together, so one count
-//! of idle slots serves them all. It saves a quarter of the time of saturated DCF among 50 stations. A trace
-//! does without it, and `tests/shortcuts.rs` holds the two equal.
+//! of idle slots serves them all. It saves most of the time where dozens of stations contend. A
+//! trace does without it, and `tests/shortcuts.rs` holds the two equal.
 //!
 //! It assumes that nothing of a member's own keeps it off the medium for longer than the others.
 //! That need only hold once slots are counted, so a NAV that ends with the next frame breaks nothing.

@@ -1,5 +1,5 @@
 //! A shortcut for threshold reception while all nodes sense every frame. It saves a third of the
-//! time of saturated DCF among ten stations; `tests/shortcuts.rs` holds it equal to the plain path.
+//! time of ten stations with Poisson traffic; `tests/shortcuts.rs` holds it equal to the plain path.
 //!
 //! It assumes that frames which overlap start together. Then every node senses the same, a lone
 //! frame is decoded wherever its link allows, and no receiver need be asked. A frame that not all
