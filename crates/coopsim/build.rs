@@ -25,14 +25,12 @@ fn list(folder: &Path, prefix: &str, entries: &mut String) -> io::Result<()> {
     for path in paths {
         let name = format!(
             "{prefix}{}",
-            path.file_stem().unwrap_or_default().to_string_lossy()
+            path.file_name().unwrap_or_default().to_string_lossy()
         );
         if path.is_dir() {
             list(&path, &format!("{name}/"), entries)?;
-        } else if path
-            .extension()
-            .is_some_and(|extension| extension == "json")
-        {
+        } else if name.ends_with(".json") || name.ends_with(".csv") {
+            let name = name.trim_end_matches(".json");
             *entries += &format!("({name:?}, include_str!({path:?})),");
         }
     }

@@ -7,6 +7,7 @@ mod comparison;
 pub mod contention;
 mod distributions;
 mod estimation;
+pub mod fit;
 pub mod paper_method;
 mod results;
 mod theory;

@@ -51,7 +51,7 @@ pub use coopsim_engine as engine;
 pub use coopsim_network::Metric;
 pub use coopsim_scenario::ScenarioError;
 pub use error::Error;
-pub use fit::Measurements;
+pub use fit::{Fit, FitOptions, Fitted, Measurements, fit};
 pub use protocols::Protocols;
 pub use scenario::{Loader, Scenario};
 pub use study::{run, simulate, theory};

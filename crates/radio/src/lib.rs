@@ -20,7 +20,7 @@ mod signal;
 mod topology;
 mod units;
 
-pub use channel::{Channel, Epoch, MOST_NODES_DRAWN_TOGETHER, Shadowing};
+pub use channel::{Channel, Epoch, MOST_NODES_DRAWN_TOGETHER, Shadowing, cholesky, dot};
 pub use draws::{StandardExponential, StandardNormal};
 pub use energy::{EnergyLedger, PowerDraw, StateTimes};
 pub use error_rate::{Coded, ErrorModel, Uncoded};

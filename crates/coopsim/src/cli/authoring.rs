@@ -14,7 +14,7 @@ use crate::error::{Error, shown};
 use crate::files;
 use crate::protocols::Protocols;
 
-/// Each shipped scenario's name and text.
+/// Each shipped scenario's name and text. A table of measurements keeps its `.csv`.
 const SHIPPED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
 const STARTER: &str = "nccarq";
 
@@ -52,7 +52,8 @@ Examples:
   coopsim init study.json                 the starter, under another name
   coopsim init --list
   coopsim init dcf --output my-dcf.json
-  coopsim init paper                      the folder of the paper's figures")]
+  coopsim init paper                      the folder of the paper's figures
+  coopsim init survey                     the measurements of a made-up site, for `fit`")]
 pub(super) struct Init {
     /// A shipped scenario or a folder of them; or a FILE.json to write the starter to
     #[arg(default_value = STARTER)]
@@ -71,10 +72,9 @@ pub(super) struct Init {
 impl Init {
     pub(super) fn execute(self) -> Result<(), Error> {
         if self.list {
-            let title = |text| {
-                serde_json::from_str::<Value>(text)
-                    .ok()
-                    .and_then(|scenario| scenario["name"].as_str().map(str::to_owned))
+            let title = |text| match serde_json::from_str::<Value>(text) {
+                Ok(scenario) => scenario["name"].as_str().map(str::to_owned),
+                Err(_) => text.lines().next().map(str::to_owned),
             };
             let rows = SHIPPED
                 .iter()
@@ -123,7 +123,7 @@ impl Init {
         };
         let stem = self.name.strip_suffix(".json");
         if let Some(text) = shipped(stem.unwrap_or(&self.name)).or(stem.and(shipped(STARTER))) {
-            let usual = || format!("{}.json", stem.unwrap_or(&self.name)).into();
+            let usual = || file_name(stem.unwrap_or(&self.name));
             return Ok(vec![(self.output.clone().unwrap_or_else(usual), text)]);
         }
         let folder = self
@@ -134,7 +134,7 @@ impl Init {
             let file = name
                 .strip_prefix(self.name.trim_end_matches('/'))?
                 .strip_prefix('/')?;
-            Some((folder.join(format!("{file}.json")), *text))
+            Some((folder.join(file_name(file)), *text))
         };
         let files: Vec<_> = SHIPPED.iter().filter_map(within).collect();
         if files.is_empty() {
@@ -147,4 +147,13 @@ impl Init {
         }
         Ok(files)
     }
+}
+
+fn file_name(shipped: &str) -> PathBuf {
+    let ending = if shipped.ends_with(".csv") {
+        ""
+    } else {
+        ".json"
+    };
+    format!("{shipped}{ending}").into()
 }

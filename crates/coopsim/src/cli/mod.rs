@@ -1,6 +1,7 @@
 //! The command line: a thin layer over the library.
 
 mod authoring;
+mod fit;
 mod interruption;
 mod messages;
 mod options;
@@ -58,6 +59,8 @@ enum Command {
     Trace(trace::Trace),
     /// Draw a sweep's figures, and a page that holds them
     Report(report::Report),
+    /// Fit the channel to measured signal strengths, and write a scenario of the site
+    Fit(fit::Fit),
     /// Recommend how many relays to deploy, and where
     Plan(plan::Plan),
     /// Run a scenario as shards on a Slurm cluster
@@ -125,6 +128,7 @@ fn dispatch(command: Command, protocols: &Protocols) -> Result<Finding, Error> {
         Command::Report(report) => report.execute(protocols),
         Command::Submit(submit) => submit.execute(protocols),
         Command::SlurmJob(job) => job.execute(protocols),
+        Command::Fit(fit) => fit.execute(),
         Command::Merge(merge) => merge.execute(protocols),
         Command::Check(check) => check.execute(protocols),
         Command::Init(init) => init.execute(),

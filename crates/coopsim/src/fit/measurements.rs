@@ -1,6 +1,6 @@
 //! A site's two tables: where its nodes are, and how strongly they hear each other.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fs::File;
 use std::io::Read;
 use std::ops::RangeInclusive;
@@ -59,7 +59,8 @@ impl Measurements {
         for ((path, bytes), read) in tables {
             let unreadable = |reason| Error::unreadable(path, reason);
             let (text, guess) = sheet::decode(bytes).map_err(unreadable)?;
-            let warnings = read(&mut all, &text).map_err(unreadable)?;
+            let note = String::from_iter(guess.iter().map(|guess| format!(" ({guess})")));
+            let warnings = read(&mut all, &text).map_err(|reason| unreadable(reason + &note))?;
             let place = |warning| format!("in {}, {warning}", crate::error::shown(path));
             (all.warnings).extend(guess.into_iter().chain(warnings).map(place));
         }
@@ -67,8 +68,22 @@ impl Measurements {
     }
 
     /// The number of the node called `name`, in any letter case.
-    pub(super) fn find(&self, name: &str) -> Option<usize> {
+    pub(crate) fn find(&self, name: &str) -> Option<usize> {
         self.numbers.get(&name.trim().to_lowercase()).copied()
+    }
+
+    pub(super) fn strength(&self, a: usize, b: usize) -> Option<Dbm> {
+        self.strengths.get(&[a.min(b), a.max(b)]).copied()
+    }
+
+    /// In metres, if both nodes are placed.
+    pub(super) fn distance(&self, a: usize, b: usize) -> Option<f64> {
+        Some(self.nodes[a].position?.distance(self.nodes[b].position?).0)
+    }
+
+    /// The nodes of which some link has a strength.
+    pub(super) fn measured_nodes(&self) -> BTreeSet<usize> {
+        self.strengths.keys().flatten().copied().collect()
     }
 
     fn find_or_add(&mut self, name: &str, heading: &str) -> Result<usize, String> {

@@ -9,6 +9,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// The header is looked for in so many lines that are not blank.
 const MOST_TITLE_LINES: usize = 50;
+const SHORTEST_HEADER: usize = "name,xm,ym".len();
 
 /// The text of a file, and a warning if its encoding had to be guessed.
 pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>), String> {
@@ -16,10 +17,19 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>), Str
         return Err("it is a workbook; save the sheet as CSV".into());
     }
     // In UTF-16, every other byte of the headings is zero.
-    let first_zero = bytes.iter().take(1024).position(|&byte| byte == 0);
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match first_zero {
-        Some(at) => ([UTF_16BE, UTF_16LE][at % 2], 0),
-        None => (UTF_8, 0),
+    let zeros = |first: usize| {
+        bytes
+            .iter()
+            .take(1024)
+            .skip(first)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match [zeros(0), zeros(1)] {
+        [even, odd] if even + odd < SHORTEST_HEADER => (UTF_8, 0),
+        [even, odd] if even > odd => (UTF_16BE, 0),
+        _ => (UTF_16LE, 0),
     });
     let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
     if !is_damaged {

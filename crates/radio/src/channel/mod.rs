@@ -18,6 +18,8 @@ use coopsim_engine::{Instant, Streams};
 
 pub use on_demand::MOST_NODES_DRAWN_TOGETHER;
 pub use shadowing::Shadowing;
+pub use spatial::cholesky;
+pub use sums::dot;
 
 use crate::links::{KnownLinks, Links};
 use crate::node_id::NodeId;

@@ -84,7 +84,7 @@ impl Spatial {
 
 /// The lower triangular L with L·Lᵀ = `covariance`. Library routines refuse a singular matrix,
 /// which nodes in one place give, and their digits depend on the processor.
-pub(super) fn cholesky(size: usize, covariance: impl Fn(usize, usize) -> f64) -> Vec<Vec<f64>> {
+pub fn cholesky(size: usize, covariance: impl Fn(usize, usize) -> f64) -> Vec<Vec<f64>> {
     let mut root: Vec<Vec<f64>> = Vec::new();
     for a in 0..size {
         let mut row = Vec::with_capacity(a + 1);

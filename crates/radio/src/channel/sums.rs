@@ -7,7 +7,7 @@ const LANES: usize = 8;
 
 /// The sum of the products, as far as the shorter list goes.
 #[inline]
-pub(super) fn dot<T: Copy + Default + AddAssign + Mul<Output = T> + Sum>(a: &[T], b: &[T]) -> T {
+pub fn dot<T: Copy + Default + AddAssign + Mul<Output = T> + Sum>(a: &[T], b: &[T]) -> T {
     let length = a.len().min(b.len());
     let (a_groups, a_rest) = a[..length].as_chunks::<LANES>();
     let (b_groups, b_rest) = b[..length].as_chunks::<LANES>();

@@ -79,6 +79,20 @@ impl Axis {
         }
     }
 
+    /// Adds ticks at 2 and 5 times each decade of a log axis that has few.
+    pub(super) fn with_steps(mut self) -> Self {
+        let decades = self.span.start as i32..self.span.end as i32;
+        if decades.len() <= 4 && decades.start >= -1 && decades.end <= 3 {
+            let values =
+                decades.flat_map(|decade| [1.0, 2.0, 5.0].map(|step| step * 10f64.powi(decade)));
+            let values = values.chain([10f64.powi(self.span.end as i32)]);
+            self.ticks = values
+                .map(|value| (value.log10(), value.to_string()))
+                .collect();
+        }
+        self
+    }
+
     /// Puts `names` at 0, 1, 2….
     pub(super) fn categories(names: &[String]) -> Self {
         // Short names may stand closer.
