@@ -164,6 +164,25 @@ fn only_the_merge_is_waited_for_and_its_failure_shows() {
 }
 
 #[test]
+fn a_folder_that_was_emptied_of_all_but_hidden_files_is_free() {
+    let cluster = Cluster::with("");
+    let empty = || {
+        said(
+            0,
+            Command::new("sh")
+                .args(["-c", "rm -r c/*"])
+                .current_dir(cluster.0.path("")),
+        )
+    };
+    for shards in [2, 3] {
+        cluster.submit(&format!("--output c --shards {shards}"));
+        empty();
+    }
+    cluster.0.output("run s.json --output c");
+    cluster.assert_has_results("c");
+}
+
+#[test]
 fn a_folders_name_is_no_pattern() {
     let cluster = Cluster::with("");
     cluster.submit("--output 5%a --shards 2");

@@ -114,6 +114,11 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     encoding_rs::UTF_8.decode(bytes).0
 }
 
+/// Whether this is the name of a draft or a ledger, which `rm *` leaves in a folder.
+pub(crate) fn is_housekeeping(name: &str) -> bool {
+    name.starts_with(".coopsim-")
+}
+
 /// The names of all that is in `folder`.
 pub(crate) fn names(folder: &Path) -> Result<Vec<String>, Error> {
     let name =

@@ -15,7 +15,7 @@ use super::manifest::{self, Manifest, other_work};
 use super::shard::Shard;
 use super::stored::{self, RESULTS};
 use crate::error::{Error, shown};
-use crate::files::{self, Durability, UNFINISHED};
+use crate::files::{self, Durability};
 use crate::protocols::Protocols;
 use crate::scenario::Scenario;
 use crate::study::{Piece, Source};
@@ -230,7 +230,7 @@ fn matching_manifest(
         let is_free = !path.is_dir()
             || files::names(path)?
                 .iter()
-                .all(|name| name == lock::FILE || name.starts_with(UNFINISHED));
+                .all(|name| name == lock::FILE || files::is_housekeeping(name));
         return if is_free {
             Ok(None)
         } else {

@@ -9,7 +9,7 @@ use super::manifest::first_difference;
 use super::shard::MOST_SHARDS;
 use super::stored::{self, RESULTS};
 use crate::error::{Error, shown};
-use crate::files::{self, Durability, UNFINISHED};
+use crate::files::{self, Durability};
 use crate::protocols::Protocols;
 use crate::scenario::{Loader, Scenario};
 
@@ -65,7 +65,7 @@ impl Split {
             files::make_folder(path)?;
             if !files::names(path)?
                 .iter()
-                .all(|name| name.starts_with(UNFINISHED))
+                .all(|name| files::is_housekeeping(name))
             {
                 return refuse("is not empty and holds no campaign that was submitted".into());
             }
