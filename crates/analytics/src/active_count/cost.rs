@@ -1,15 +1,19 @@
 //! What each method will cost, estimated from sizes alone so that a refusal is reproducible.
 
+use std::ops::Add;
+
 use super::chain::Chain;
-use super::joint::Counts;
+use super::joint::{Counts, TASK_SIZE};
+use super::product::TILE_ROWS;
 
 const MOST_SECONDS: f64 = 8.0;
 const MOST_BYTES: f64 = 500e6;
 
-// Rates of one server core with AVX2.
-const SECONDS_PER_MULTIPLY_ADD: f64 = 6e-11;
+// Rates of one server core with AVX.
+const SECONDS_PER_MULTIPLY_ADD: f64 = 7e-11;
+const SECONDS_PER_ENTRY_FETCHED: f64 = 1.3e-9;
 const SECONDS_PER_NUMBER_VISITED: f64 = 2e-9;
-const SECONDS_PER_KERNEL_ENTRY: f64 = 1.5e-8;
+const SECONDS_PER_KERNEL_ENTRY: f64 = 2e-8;
 const SECONDS_PER_LAYER: f64 = 8e-9;
 
 /// A calculation was refused because it would take too long or need too much memory.
@@ -27,10 +31,22 @@ impl TooCostly {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Cost {
     seconds: f64,
     bytes: f64,
+}
+
+/// One calculation after the other.
+impl Add for Cost {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            seconds: self.seconds + other.seconds,
+            bytes: self.bytes.max(other.bytes),
+        }
+    }
 }
 
 impl Cost {
@@ -111,11 +127,17 @@ pub(super) fn of_joint_grid(a: &Chain, b: &Chain, counts: Counts, variance: f64)
     let layer_size = a.most_states() as f64 * b.most_states() as f64;
     // A measured penalty for layers that outgrow the caches.
     let slowdown = libm::pow(layer_size / 1e5, 0.17).max(1.0);
+    let (rows, columns) = (a.most_states() as f64, b.most_states() as f64);
+    let tiled_size = a.most_states().next_multiple_of(TILE_ROWS) as f64 * columns;
+    let layers_per_task = (TASK_SIZE as f64 / layer_size).ceil();
     let mut seconds = kernel_seconds(a) + kernel_seconds(b);
     for (link, (a, b)) in a.step_sizes().zip(b.step_sizes()).enumerate() {
         let per_number = (a.band + b.band) * SECONDS_PER_MULTIPLY_ADD + SECONDS_PER_NUMBER_VISITED;
+        let numbers = if b.band > 0.0 { tiled_size } else { layer_size };
         let layers = 1.0 + most_layers.min(link as f64);
-        seconds += layers * (layer_size * per_number * slowdown + SECONDS_PER_LAYER);
+        seconds += layers * (numbers * per_number * slowdown + SECONDS_PER_LAYER);
+        // Each task fetches the whole kernel, which is most of its work if it has few columns.
+        seconds += (layers / layers_per_task).ceil() * rows * a.band * SECONDS_PER_ENTRY_FETCHED;
     }
     // Each layer is held before and after a step; two more are held halfway through it.
     Cost {

@@ -9,7 +9,7 @@ const NEGLIGIBLE_COUNT: f64 = 1e-24;
 /// Smaller masses become 0, to keep products clear of slow subnormal numbers.
 const SMALLEST_MASS: f64 = 1e-200;
 /// Numbers per parallel task. It is fixed, so that results do not depend on the threads.
-const TASK_SIZE: usize = 1 << 14;
+pub(super) const TASK_SIZE: usize = 1 << 14;
 
 /// Which counts of active relays are wanted.
 #[derive(Clone, Copy, PartialEq)]

@@ -19,6 +19,7 @@ pub use cost::TooCostly;
 pub use side::Side;
 
 use chain::Chain;
+use cost::Cost;
 use joint::Counts;
 
 /// The probability Φ(`threshold`) that a link fails, with full relative accuracy in the tail.
@@ -52,7 +53,7 @@ pub fn outage(a: &Side, b: &Side) -> Result<f64, TooCostly> {
 /// A count above 0 whose probability is below about 1e-20 may be reported as 0.
 ///
 /// # Errors
-/// If the answer would take more than about 8 CPU seconds or 500 MB.
+/// If this and [`outage`] together would take more than about 8 CPU seconds or 500 MB.
 ///
 /// # Panics
 /// As [`mean`] does.
@@ -89,8 +90,13 @@ fn activity(a: &Side, b: &Side) -> impl Iterator<Item = f64> {
 
 fn solve(a: &Side, b: &Side, counts: Counts) -> Result<Vec<f64>, TooCostly> {
     let relays = relay_count(a, b);
+    // The theory of a point finds the outage first, and the limit is for all its work.
+    let afford = |cost: &dyn Fn(Counts) -> Cost| {
+        let spent = (counts == Counts::All).then(|| cost(Counts::ZeroOnly));
+        (spent.unwrap_or_default() + cost(counts)).afford(relays, counts)
+    };
     let pmf = if a.correlation == 1.0 && b.correlation == 1.0 {
-        cost::of_lockstep(relays).afford(relays, counts)?;
+        afford(&|_| cost::of_lockstep(relays))?;
         lockstep::distribution(&a.thresholds, &b.thresholds)
     } else {
         let (mut larger, mut smaller) = (Chain::new(a), Chain::new(b));
@@ -99,9 +105,14 @@ fn solve(a: &Side, b: &Side, counts: Counts) -> Result<Vec<f64>, TooCostly> {
             std::mem::swap(&mut larger, &mut smaller);
         }
         let variance = activity(a, b).map(|p| p * (1.0 - p)).sum();
-        let by_grid = cost::of_joint_grid(&larger, &smaller, counts, variance);
+        let by_grid = |counts| cost::of_joint_grid(&larger, &smaller, counts, variance);
         let by_patterns = cost::of_patterns(&larger, &smaller);
-        if by_patterns.is_better_than(by_grid) {
+        let suits_patterns = |counts| by_patterns.is_better_than(by_grid(counts));
+        afford(&|counts| match suits_patterns(counts) {
+            true => by_patterns,
+            false => by_grid(counts),
+        })?;
+        if suits_patterns(counts) {
             let first = patterns::probabilities(&larger);
             let second = if a == b {
                 first.clone()
@@ -110,7 +121,6 @@ fn solve(a: &Side, b: &Side, counts: Counts) -> Result<Vec<f64>, TooCostly> {
             };
             patterns::double_sum(&first, &second)
         } else {
-            by_grid.afford(relays, counts)?;
             joint::distribution(&larger, &smaller, counts)
         }
     };

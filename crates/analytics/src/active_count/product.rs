@@ -7,7 +7,7 @@
 use multiversion::multiversion;
 
 /// A tile of the product that stays in registers.
-const TILE_ROWS: usize = 8;
+pub(super) const TILE_ROWS: usize = 8;
 const TILE_COLUMNS: usize = 4;
 /// So many tiles' rows share one pass over the right factor.
 const TILES_PER_PASS: usize = 4;
