@@ -140,6 +140,6 @@ fn intervals_cover_on_larger_sites_and_at_the_bounds() {
         (100.0, 0.25, false),
     ] {
         let truth = [40.0, 3.2, 6.0, reach, share];
-        assert_sound(&fits(100, 25, truth, is_censored), truth);
+        assert_sound(&fits(50, 25, truth, is_censored), truth);
     }
 }

@@ -126,11 +126,47 @@ fn relays_spread_out_when_neighbours_share_their_shadowing() {
 fn a_search_that_is_not_exhaustive_says_so() {
     let grid: Vec<_> = (0..8).map(|site| [30 + 5 * site, 3 * site]).collect();
     let mut scenario = sites(json!([grid.clone(), vec![[50, -9]]].concat()), 20);
-    // Under the standard rules each of the 512 subsets would need a simulation.
+    // Under the standard rules each of the 382 subsets would need a simulation.
     scenario["rules"] = json!("standard");
     scenario["run"]["rounds"] = json!(500);
     assert_has(
-        &Desk::with(&scenario).output("plan s.json"),
+        &Desk::with(&scenario).output("plan s.json --max-relays 5"),
         "not exhaustive",
     );
+}
+
+#[test]
+fn each_number_of_the_pareto_plot_sits_in_its_own_marker() {
+    let desk = weak_links();
+    let plan = desk.json("plan s.json --objective energy_efficiency --output out");
+    let svg = desk.read("out/pareto.svg");
+    let svg = roxmltree::Document::parse(&svg).unwrap();
+    let number = |node: roxmltree::Node<'_, '_>, key| node.attribute(key)?.parse::<f64>().ok();
+    let mut labelled = Vec::new();
+    for text in svg.descendants().filter(|node| node.has_tag_name("text")) {
+        let marker = text
+            .prev_sibling_element()
+            .filter(|it| number(*it, "r") == Some(40.0));
+        if let Some(marker) = marker {
+            assert_eq!(number(text, "x"), number(marker, "cx"));
+            assert_near(
+                number(text, "y").unwrap(),
+                number(marker, "cy").unwrap(),
+                4.0,
+            );
+            let relays: usize = text.text().unwrap().trim().parse().unwrap();
+            let throughput = plan["candidates"][relays]["throughput_mbps"]
+                .as_f64()
+                .unwrap();
+            labelled.push((throughput, number(text, "x").unwrap()));
+        }
+    }
+    // The markers stand where their choices' throughputs put them.
+    assert!(labelled.len() >= 8);
+    let [first, second] = [labelled[0], labelled[1]];
+    for (throughput, x) in labelled {
+        let expected =
+            first.1 + (throughput - first.0) * (second.1 - first.1) / (second.0 - first.0);
+        assert_near(x, expected, 12.0);
+    }
 }

@@ -203,6 +203,9 @@ pub struct Prediction {
     /// The probability of 0, 1, … active relays.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub active_relays_pmf: Option<Vec<f64>>,
+    /// Of placed relays, whose theory is sampled: how far that may put each metric off.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub sampling_error: BTreeMap<Metric, f64>,
     /// With the paper's method: by how much one side's pattern probabilities miss a sum of 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lost_mass: Option<LostMass>,

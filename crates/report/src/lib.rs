@@ -4,7 +4,7 @@
 
 pub mod csv;
 pub mod figure;
-mod map;
+pub mod map;
 pub mod page;
 mod palette;
 mod selection;

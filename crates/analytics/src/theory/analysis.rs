@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use coopsim_network::{Description, Metric};
 
+use crate::placed::Sampled;
 use crate::results::Theories;
 
 /// The numerical error of the quantities that are otherwise exact.
@@ -51,6 +52,7 @@ impl Analysis {
         for prediction in [&mut theories.refined, &mut theories.published] {
             if let Some(prediction) = prediction.as_mut().filter(|_| !only.is_empty()) {
                 prediction.metrics.retain(|metric, _| only.contains(metric));
+                (prediction.sampling_error).retain(|metric, _| only.contains(metric));
                 prediction.active_relays_pmf = None;
             }
         }
@@ -77,6 +79,38 @@ impl Analysis {
             .set(metric, value);
         let tolerance = tolerance.max(0.0) + RELATIVE_ERROR * value.abs();
         self.tolerances.insert(metric, tolerance);
+    }
+
+    /// As [`Analysis::predict`], for a value that also has the error of a sample.
+    pub(super) fn predict_sampled(&mut self, metric: Metric, sampled: Sampled, tolerance: f64) {
+        self.predict(metric, sampled.value, tolerance + sampled.error);
+        if sampled.value.is_finite() {
+            let refined = self.theories.refined.get_or_insert_default();
+            refined.sampling_error.insert(metric, sampled.error);
+        }
+    }
+
+    /// Predicts the probability of 0, 1, … active relays.
+    pub(super) fn predict_pmf(&mut self, pmf: &[f64]) {
+        let refined = self.theories.refined.get_or_insert_default();
+        refined.active_relays_pmf = Some(pmf.into());
+    }
+
+    /// Whether a metric is asked for that needs the whole distribution of the active count.
+    pub(super) fn wants_averages(&self) -> bool {
+        let averages = [
+            Metric::ThroughputMbps,
+            Metric::EnergyEfficiencyMbitPerJ,
+            Metric::CollisionProbability,
+        ];
+        averages.into_iter().any(|metric| self.wants(metric))
+    }
+
+    /// The refined value of `metric` and its stated error, if it has both.
+    #[doc(hidden)]
+    pub fn bounded(&self, metric: Metric) -> Option<(f64, f64)> {
+        let value = self.theories.refined.as_ref()?.get(metric)?;
+        Some((value, *self.tolerances.get(&metric)?))
     }
 
     /// Gives a value from the literature, as the published theory. It is shown, but not judged by.

@@ -33,20 +33,34 @@ impl Theory for BuiltinTheory {
             Self::Aloha { is_slotted } => return aloha::analyse(network, is_slotted, analysis),
             Self::Coopmac => return coopmac::analyse(network, analysis),
             Self::Cope => return cope::analyse(network, analysis),
-            _ if !matches!(network.reception.decoding, Decoding::Threshold) => {
-                return Err("it assumes threshold reception".into());
+            Self::Bianchi => {
+                admit_reception(network)?;
+                return bianchi::analyse(network, analysis);
             }
-            Self::Bianchi => return bianchi::analyse(network, analysis),
             Self::Cooperative(help) => (help, false),
             Self::ByPapersMethod => (Help::Coding, true),
         };
-        if network.rules != Rules::Ideal {
-            return Err("it assumes the ideal rules".into());
-        }
-        let is_drawn_per_round = matches!(network.shadowing, Shadowing::Exchange { .. });
-        if network.topology.has_shadowing() && !is_drawn_per_round {
-            return Err("it assumes that each exchange draws its own shadowing".into());
-        }
+        admit_cooperation(network)?;
         cooperative::analyse(network, help, by_papers_method, analysis)
+    }
+}
+
+/// Whether the theory of the ARQ family applies to `network`, and if not, why.
+pub(super) fn admit_cooperation(network: &Description) -> Result<(), String> {
+    admit_reception(network)?;
+    if network.rules != Rules::Ideal {
+        return Err("it assumes the ideal rules".into());
+    }
+    let is_drawn_per_round = matches!(network.shadowing, Shadowing::Exchange { .. });
+    if network.topology.has_shadowing() && !is_drawn_per_round {
+        return Err("it assumes that each exchange draws its own shadowing".into());
+    }
+    Ok(())
+}
+
+fn admit_reception(network: &Description) -> Result<(), String> {
+    match network.reception.decoding {
+        Decoding::Threshold => Ok(()),
+        _ => Err("it assumes threshold reception".into()),
     }
 }

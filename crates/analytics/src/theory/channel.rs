@@ -7,6 +7,8 @@ use crate::active_count::Side;
 
 /// Placed nodes count as the paper's network if their correlations are this close to its.
 const CORRELATION_TOLERANCE: f64 = 1e-7;
+pub(super) const NO_CHAINS: &str =
+    "the paper's theory needs two independent chains of links, which these positions do not make";
 const NO_END_NODES: &str = "the network has no end nodes";
 
 pub(super) fn direct_threshold(network: &Description) -> Result<f64, String> {
@@ -35,9 +37,7 @@ pub(super) fn sides(network: &Description) -> Result<(Side, Side), String> {
             side(&b_side.links, b_side.correlation),
         )),
         Topology::Placed(placement) => {
-            let correlation = chain_correlation(placement).ok_or(
-                "these positions correlate the links otherwise than the paper's two independent chains",
-            )?;
+            let correlation = chain_correlation(placement).ok_or(NO_CHAINS)?;
             let links = |end| -> Vec<_> {
                 (2..placement.positions.len())
                     .map(|relay| placement.link(end, relay))
@@ -50,7 +50,7 @@ pub(super) fn sides(network: &Description) -> Result<(Side, Side), String> {
 }
 
 /// ρ, if the relays are evenly spaced on a line and all else is far apart.
-fn chain_correlation(placement: &Placement) -> Option<f64> {
+pub(super) fn chain_correlation(placement: &Placement) -> Option<f64> {
     let nodes = placement.positions.len();
     if placement.deviation.0 == 0.0 || nodes == 2 {
         return Some(0.0);

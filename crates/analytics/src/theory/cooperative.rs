@@ -1,16 +1,16 @@
 //! The theories of NCCARQ and its baselines under the ideal rules.
 
 use coopsim_network::{Description, Metric};
+use coopsim_radio::Topology;
 
 use super::analysis::Analysis;
-use super::refined::{Help, RoundAverages};
-use super::{channel, published};
+use super::refined::{Help, NEEDS_SATURATION, RoundAverages};
+use super::{channel, placed, published};
 use crate::results::{LostMass, Prediction};
 use crate::{active_count, paper_method};
 
 /// Past this, the mass that the paper's quadrature loses shows in the results.
 const NOTABLE_LOST_MASS: f64 = 1e-4;
-const NEEDS_SATURATION: &str = "its throughput and energy assume saturated traffic";
 
 /// Predicts as much as it can; the error tells why it stopped.
 pub(super) fn analyse(
@@ -29,15 +29,18 @@ pub(super) fn analyse(
         return predict_averages(analysis, network, help, direct_outage, &[1.0]);
     }
 
+    if let Topology::Placed(placement) = &network.topology
+        && channel::chain_correlation(placement).is_none()
+    {
+        if by_papers_method {
+            analysis.note(channel::NO_CHAINS);
+        }
+        return placed::analyse(network, placement, help, direct_outage, analysis);
+    }
     let (a_side, b_side) = channel::sides(network)?;
     let mean_active = active_count::mean(&a_side, &b_side);
     analysis.predict(Metric::ActiveRelays, mean_active, 0.0);
-    let averages = [
-        Metric::ThroughputMbps,
-        Metric::EnergyEfficiencyMbitPerJ,
-        Metric::CollisionProbability,
-    ];
-    let wants_averages = averages.into_iter().any(|metric| analysis.wants(metric));
+    let wants_averages = analysis.wants_averages();
     let outage = if wants_averages || analysis.wants(Metric::RelayOutage) {
         let outage = active_count::outage(&a_side, &b_side).map_err(|cost| cost.to_string())?;
         analysis.predict(Metric::RelayOutage, outage, 0.0);
@@ -65,11 +68,7 @@ pub(super) fn analyse(
         return Ok(());
     }
     let pmf = active_count::distribution(&a_side, &b_side).map_err(|cost| cost.to_string())?;
-    analysis
-        .theories
-        .refined
-        .get_or_insert_default()
-        .active_relays_pmf = Some(pmf.clone());
+    analysis.predict_pmf(&pmf);
     if !saturated {
         return Err(NEEDS_SATURATION.into());
     }

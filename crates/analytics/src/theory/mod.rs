@@ -8,9 +8,11 @@ mod analysis;
 mod bianchi;
 mod builtin;
 mod channel;
+mod choices;
 mod cooperative;
 mod coopmac;
 mod cope;
+mod placed;
 mod published;
 mod refined;
 mod times;
@@ -19,4 +21,5 @@ mod unequal_turns;
 
 pub use analysis::{Analysis, Theory};
 pub use builtin::BuiltinTheory;
-pub use refined::{Help, RoundAverages};
+pub use choices::RelayChoices;
+pub use refined::Help;

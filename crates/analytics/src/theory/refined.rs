@@ -6,6 +6,8 @@ use super::times::{Powers, Times};
 use crate::contention::{self, Contention};
 use coopsim_network::Metric;
 
+pub(super) const NEEDS_SATURATION: &str = "its throughput and energy assume saturated traffic";
+
 /// What relays do for a packet that failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Help {
@@ -18,7 +20,7 @@ pub enum Help {
 }
 
 /// What an average round delivers and costs.
-pub struct RoundAverages {
+pub(super) struct RoundAverages {
     help: Help,
     times: Times,
     powers: Powers,
@@ -31,7 +33,7 @@ pub struct RoundAverages {
 impl RoundAverages {
     /// The averages of a saturated protocol with such `help`, given the probability that the direct link fails and,
     /// when it does, that of 0, 1, … active relays.
-    pub fn new(
+    pub(super) fn new(
         network: &Description,
         help: Help,
         direct_outage: f64,
@@ -55,15 +57,13 @@ impl RoundAverages {
         })
     }
 
-    /// Throughput in Mb/s and energy efficiency in Mb/J.
-    pub fn rates(&self) -> (f64, f64) {
-        self.rates_with(1.0)
-    }
-
     /// Each metric with its value, and the error that the contention model may put into it.
     pub(super) fn predictions(&self) -> [(Metric, f64, f64); 3] {
         let error = self.contention.relative_error;
-        let (rates, hopeful) = (self.rates(), self.rates_with((1.0 - error).max(0.0)));
+        let (rates, hopeful) = (
+            self.rates_with(1.0),
+            self.rates_with((1.0 - error).max(0.0)),
+        );
         let collided = |scale: f64| {
             let frames = scale * self.contention.collided_frames;
             frames / (frames + self.answered)
@@ -83,7 +83,7 @@ impl RoundAverages {
         ]
     }
 
-    /// The rates if contention were `scale` times as long.
+    /// Throughput in Mb/s and energy efficiency in Mb/J, if contention were `scale` times as long.
     fn rates_with(&self, scale: f64) -> (f64, f64) {
         let (t, answered) = (&self.times, self.answered);
         let (request, relayed, relayed_bits, acks, coding) = match self.help {

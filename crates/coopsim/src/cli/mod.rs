@@ -8,6 +8,7 @@ mod options;
 mod output;
 mod plan;
 mod plan_view;
+mod plan_words;
 mod progress;
 mod report;
 mod run;

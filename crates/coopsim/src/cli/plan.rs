@@ -1,8 +1,9 @@
 //! The `plan` command.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
+use coopsim_report::words;
 
 use super::messages::{Finding, tell};
 use super::options::{ScenarioFile, Threads};
@@ -14,15 +15,18 @@ use crate::outputs::Outputs;
 use crate::plan;
 use crate::protocols::Protocols;
 
+const FILES: [&str; 4] = ["pareto.svg", "pareto.csv", "recommended.json", "map.svg"];
+
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   coopsim plan nccarq.json --objective energy_efficiency
   coopsim plan nccarq.json --objective fewest_relays --max-outage 0.01
   coopsim plan sites.json --max-relays 3 --output plan
+  coopsim plan floor.json --objective fewest_relays --min-delivery 0.99 --max-delay-us 20000
 
-The flags set the keys of the scenario's `plan` section. Exit status 1 means that nothing meets the
-constraints, or that the fresh simulation did not confirm the choice.")]
+The flags set the keys of the scenario's `plan` section. Exit status 1 means that no choice was shown
+to meet the constraints: they are not met, or it is undecided.")]
 pub(super) struct Plan {
     #[command(flatten)]
     scenario: ScenarioFile,
@@ -35,10 +39,22 @@ pub(super) struct Plan {
     /// The most relay outage
     #[arg(long, value_name = "P")]
     max_outage: Option<String>,
+    /// The least delivery ratio of every flow
+    #[arg(long, value_name = "P")]
+    min_delivery: Option<String>,
+    /// The longest 99th percentile of every flow's delay
+    #[arg(long, value_name = "T")]
+    max_delay_us: Option<String>,
+    /// Under fixed shadowing, the least share of deployments that meet the constraints [default: 0.9]
+    #[arg(long, value_name = "P")]
+    min_share: Option<String>,
+    /// How many times the usual work may go into a close decision [default: 1]
+    #[arg(long, value_name = "TIMES")]
+    effort: Option<String>,
     /// The most relays [default: 20, or all that the scenario lists]
     #[arg(long, value_name = "N")]
     max_relays: Option<String>,
-    /// Write the plot pareto.svg, its CSV, and the scenario recommended.json into this folder
+    /// Write the plot pareto.svg, its CSV, map.svg and the scenario recommended.json into this folder
     #[arg(long = "output", value_name = "DIR", value_hint = ValueHint::DirPath)]
     folder: Option<PathBuf>,
     #[command(flatten)]
@@ -53,6 +69,10 @@ impl Plan {
             ("objective", &self.objective),
             ("min_throughput_mbps", &self.min_throughput_mbps),
             ("max_outage", &self.max_outage),
+            ("min_delivery", &self.min_delivery),
+            ("max_delay_us", &self.max_delay_us),
+            ("min_share", &self.min_share),
+            ("effort", &self.effort),
             ("max_relays", &self.max_relays),
         ];
         let assignments = flags
@@ -63,8 +83,7 @@ impl Plan {
         let outputs = Outputs::of("plan", [&self.scenario.path]);
         if let Some(folder) = &self.folder {
             files::make_folder(folder)?;
-            let names = ["pareto.svg", "pareto.csv", "recommended.json"];
-            outputs.check(names.map(|name| folder.join(name)))?;
+            outputs.check(FILES.map(|name| folder.join(name)))?;
         }
         let plan = progress::showing(|progress| {
             self.threads.run(|| plan::Plan::make(&scenario, progress))
@@ -74,30 +93,51 @@ impl Plan {
             Format::Json => files::write_json(out, &plan),
             Format::Csv => Ok(plan.write_csv(out)?),
         }))?;
+        plan.notes
+            .iter()
+            .for_each(|note| tell(&format!("note: {note}")));
+        // Those of a single deployment say nothing of the share.
+        let simulated = plan
+            .confirmation
+            .iter()
+            .filter(|_| plan.goal.min_share.is_none());
+        let warnings = simulated.flat_map(words::warnings);
+        warnings.for_each(|warning| tell(&format!("warning: in the trial, {warning}")));
         if let Some(folder) = &self.folder {
-            let mut table = Vec::new();
-            plan.write_csv(&mut table)?;
-            let mut made = vec![
-                (folder.join("pareto.svg"), plan.svg().into_bytes()),
-                (folder.join("pareto.csv"), table),
-            ];
-            if let Some(scenario) = plan.scenario() {
-                let mut json = Vec::new();
-                files::write_json(&mut json, scenario)?;
-                made.push((folder.join("recommended.json"), json));
-            }
-            outputs.write(&made)?;
-            tell(&format!(
-                "The plot is {}.",
-                shown(&folder.join("pareto.svg"))
-            ));
+            write(&plan, folder, &outputs)?;
         } else if self.output.format == Format::Table {
-            tell("With --output DIR, this also draws the Pareto front.");
+            tell("With --output DIR, this also draws the Pareto front and any chosen sites.");
         }
-        Ok(if plan.succeeded() {
+        Ok(if plan.finding == plan::Finding::Met {
             Finding::Fine
         } else {
             Finding::Fault
         })
     }
+}
+
+fn write(plan: &plan::Plan, folder: &Path, outputs: &Outputs) -> Result<(), Error> {
+    let (mut table, mut scenario) = (Vec::new(), None);
+    plan.write_csv(&mut table)?;
+    if let Some(recommended) = plan.scenario() {
+        files::write_json(scenario.insert(Vec::new()), recommended)?;
+    }
+    let [plot, map] =
+        [Some(plan.pareto_svg()), plan.map_svg()].map(|svg| svg.map(String::into_bytes));
+    let mut made = Vec::new();
+    for (name, bytes) in FILES.into_iter().zip([plot, Some(table), scenario, map]) {
+        let path = folder.join(name);
+        match bytes {
+            Some(bytes) => made.push((path, bytes)),
+            None if path.exists() => tell(&format!(
+                "warning: {} is left from an earlier plan",
+                shown(&path)
+            )),
+            None => {}
+        }
+    }
+    outputs.write(&made)?;
+    let paths: Vec<_> = made.iter().map(|(path, _)| shown(path)).collect();
+    tell(&format!("Wrote {}.", paths.join(", ")));
+    Ok(())
 }

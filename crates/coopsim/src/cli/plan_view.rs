@@ -1,240 +1,137 @@
-//! A plan as a table, as CSV and as a plot.
+//! A plan's choices as a table, as CSV, as a plot and on a map.
 
 use std::io::{self, Write};
 
-use coopsim_analytics::Results;
-use coopsim_network::Metric;
 use coopsim_report::figure::{Candidate, pareto_svg};
-use coopsim_report::words::{self, counted, prediction, significant};
-use coopsim_report::{csv, table};
-use coopsim_scenario::Objective;
+use coopsim_report::words::{self, prediction};
+use coopsim_report::{csv, map, table};
 use serde_json::Value;
 
-use crate::plan::{Deployment, Plan};
+use crate::plan::{Choice, Finding, Plan, Site};
 
-impl Deployment {
-    fn site_list(&self) -> String {
-        self.sites
-            .iter()
-            .flatten()
-            .map(usize::to_string)
-            .collect::<Vec<_>>()
-            .join(" ")
-    }
+type Column = (&'static str, fn(&Choice) -> Option<f64>);
 
-    fn in_words(&self) -> String {
-        let sites = match self.site_list() {
-            list if list.is_empty() => list,
-            list => format!(
-                " at site{} {}",
-                if self.relays == 1 { "" } else { "s" },
-                list.replace(' ', ", ")
-            ),
-        };
-        format!(
-            "{}{sites}: {} Mb/s, {} Mb/J, relay outage {}",
-            counted(self.relays as u64, "relay"),
-            significant(self.throughput_mbps, 4),
-            significant(self.energy_efficiency_mbit_per_j, 4),
-            self.relay_outage
-                .map_or(words::MISSING.into(), |outage| significant(outage, 3)),
-        )
+/// Every plan has these.
+const USUAL_COLUMNS: [Column; 3] = [
+    ("throughput_mbps", |one| Some(one.throughput_mbps)),
+    ("energy_efficiency_mbit_per_j", |one| {
+        Some(one.energy_efficiency_mbit_per_j)
+    }),
+    ("relay_outage", |one| one.relay_outage),
+];
+
+/// `sites` with `separator` between them.
+pub(super) fn site_list(sites: Option<&[Site]>, separator: &str) -> String {
+    let label = |site: &Site| match site {
+        Site::Number(number) => number.to_string(),
+        Site::Name(name) => name.clone(),
+    };
+    let labels: Vec<_> = sites.into_iter().flatten().map(label).collect();
+    labels.join(separator)
+}
+
+impl Choice {
+    /// A name may hold a space.
+    fn site_cell(&self) -> String {
+        let is_named = matches!(self.sites.as_deref(), Some([Site::Name(_), ..]));
+        site_list(self.sites.as_deref(), if is_named { ", " } else { " " })
     }
 }
 
 impl Plan {
-    fn is_recommended(&self, one: &Deployment) -> bool {
-        self.recommended
-            .as_ref()
-            .is_some_and(|choice| choice.chosen == one.chosen)
+    fn is_recommended(&self, one: &Choice) -> bool {
+        (self.recommended.as_ref()).is_some_and(|choice| choice.chosen == one.chosen)
     }
 
     /// The recommended network as a scenario.
-    pub(crate) fn scenario(&self) -> Option<&Value> {
+    pub(super) fn scenario(&self) -> Option<&Value> {
         self.confirmation.as_ref().map(|results| &results.scenario)
     }
 
-    pub(crate) fn table(&self) -> String {
+    /// The figures that only some goals are about.
+    fn goal_columns(&self) -> Vec<Column> {
+        let columns: [(_, Column); 3] = [
+            (
+                self.goal.min_delivery,
+                ("delivery_ratio", |one| one.delivery_ratio),
+            ),
+            (
+                self.goal.max_delay_us,
+                ("delay_p99_us", |one| one.delay_p99_us),
+            ),
+            (self.goal.min_share, ("share", |one| one.share)),
+        ];
+        let asked = columns.into_iter().filter(|(limit, _)| limit.is_some());
+        asked.map(|(_, column)| column).collect()
+    }
+
+    pub(super) fn grid(&self) -> String {
         let has_sites = self.candidates.iter().any(|one| one.sites.is_some());
-        let row = |one: &Deployment| {
+        let mut columns = [&USUAL_COLUMNS[..], &self.goal_columns()].concat();
+        columns.retain(|(_, of)| self.candidates.iter().any(|one| of(one).is_some()));
+        let row = |one: &Choice| {
+            let trial = self.trials.iter().find(|trial| trial.chosen == one.chosen);
             let marks = [
                 (one.on_pareto_front, "Pareto front"),
                 (!one.meets_constraints, "misses"),
-                (self.is_recommended(one), "recommended"),
+                (
+                    trial.is_some_and(|it| it.finding == Finding::Undecided),
+                    "undecided",
+                ),
+                (
+                    self.is_recommended(one) && self.finding == Finding::Met,
+                    "recommended",
+                ),
             ];
             let marks: Vec<_> = marks
-                .into_iter()
+                .iter()
                 .filter(|mark| mark.0)
                 .map(|mark| mark.1)
                 .collect();
-            let figures = [
-                Some(one.throughput_mbps),
-                Some(one.energy_efficiency_mbit_per_j),
-                one.relay_outage,
-            ]
-            .map(prediction);
-            let labels = [
-                Some(one.relays.to_string()),
-                has_sites.then(|| one.site_list()),
-            ];
-            labels
-                .into_iter()
-                .flatten()
-                .chain(figures)
-                .chain([marks.join(", ")])
-                .collect()
+            let mut row = vec![one.relays.to_string()];
+            row.extend(has_sites.then(|| words::plain(&one.site_cell())));
+            row.extend(columns.iter().map(|(_, of)| prediction(of(one))));
+            row.push(marks.join(", "));
+            row
         };
-        let headings = [
-            "relays",
-            "sites",
-            "throughput_mbps",
-            "energy_efficiency_mbit_per_j",
-            "relay_outage",
-            "",
-        ];
-        let headings = headings
-            .into_iter()
-            .filter(|name| has_sites || *name != "sites")
-            .map(String::from)
-            .collect();
-        let grid = table::grid(
-            headings,
+        let mut headings = vec!["relays"];
+        headings.extend(has_sites.then_some("sites"));
+        headings.extend(columns.iter().map(|column| column.0).chain([""]));
+        table::grid(
+            headings.into_iter().map(String::from).collect(),
             self.candidates.iter().map(row),
             1 + usize::from(has_sites),
-        );
-        let conclusion = match (&self.recommended, &self.confirmation, &self.nearest_miss) {
-            (Some(choice), Some(results), _) => format!(
-                "Recommended: {}.\n\n{}",
-                choice.in_words(),
-                self.confirmation_table(choice, results)
-            ),
-            (.., miss) => format!(
-                "Nothing meets the constraints. The nearest miss is {}.",
-                miss.as_ref().map(Deployment::in_words).unwrap_or_default()
-            ),
-        };
-        format!(
-            "{}\n{}\n\n{grid}\n\n{conclusion}\n",
-            self.goal_in_words(),
-            self.search_in_words()
         )
     }
 
-    fn goal_in_words(&self) -> String {
-        let objective = match self.goal.objective {
-            Objective::EnergyEfficiency => "the highest energy efficiency",
-            Objective::FewestRelays => "the fewest relays",
-            _ => "the highest throughput",
-        };
-        let most_relays = self.candidates.last().map_or(0, |one| one.relays);
-        let constraints = [
-            self.goal
-                .min_throughput_mbps
-                .map(|least| format!("at least {least} Mb/s")),
-            self.goal
-                .max_outage
-                .map(|most| format!("a relay outage of at most {most}")),
-            Some(format!("at most {}", counted(most_relays as u64, "relay"))),
-        ];
-        format!(
-            "Goal: {objective}, with {}.",
-            constraints
-                .into_iter()
-                .flatten()
-                .collect::<Vec<_>>()
-                .join(" and ")
-        )
-    }
-
-    fn search_in_words(&self) -> String {
-        let mut methods: Vec<_> = self.candidates.iter().map(|one| one.method).collect();
-        methods.sort_unstable();
-        methods.dedup();
-        let extent = if self.exhaustive {
-            "exhaustive"
-        } else if self.candidates.iter().all(|one| one.sites.is_none()) {
-            "not exhaustive (relays are taken in the order listed, so put the best first)"
-        } else {
-            "not exhaustive (relays added and moved one at a time, so a better choice may exist)"
-        };
-        let ties = if methods.contains(&"simulation") {
-            " Within its 95% interval, fewer relays win."
-        } else {
-            ""
-        };
-        format!(
-            "The search was {extent}: {}, judged by {}.{ties}",
-            counted(self.evaluated as u64, "deployment"),
-            methods.join(" and ")
-        )
-    }
-
-    fn confirmation_table(&self, choice: &Deployment, results: &Results) -> String {
-        let planned = [
-            (Metric::ThroughputMbps, Some(choice.throughput_mbps)),
-            (
-                Metric::EnergyEfficiencyMbitPerJ,
-                Some(choice.energy_efficiency_mbit_per_j),
-            ),
-            (Metric::RelayOutage, choice.relay_outage),
-        ];
-        let rows = planned.map(|(metric, value)| {
-            [
-                [metric.name().into(), prediction(value)],
-                words::estimate(results.points[0].estimate(metric)),
-            ]
-            .concat()
-        });
-        let finding = if self.succeeded() {
-            "confirms it"
-        } else {
-            "does NOT confirm it: a constraint lies outside the interval"
-        };
-        let grid = table::grid(
-            ["metric", "planned", "simulated", "95%"]
-                .map(String::from)
-                .into(),
-            rows,
-            1,
-        );
-        format!(
-            "A simulation with fresh draws (seed {}) {finding}.\n{grid}",
-            results.scenario["run"]["seed"]
-        )
-    }
-
-    pub(crate) fn write_csv(&self, out: impl Write) -> io::Result<()> {
-        let header = "relays sites throughput_mbps energy_efficiency_mbit_per_j relay_outage meets_constraints on_pareto_front recommended";
-        let row = |one: &Deployment| {
-            let figures = [
-                Some(one.throughput_mbps),
-                Some(one.energy_efficiency_mbit_per_j),
-                one.relay_outage,
-            ]
-            .map(csv::number);
+    pub(super) fn write_csv(&self, out: impl Write) -> io::Result<()> {
+        let further = self.goal_columns();
+        let mut header = vec!["relays", "sites"];
+        header.extend(USUAL_COLUMNS.map(|column| column.0));
+        header.extend(["meets_constraints", "on_pareto_front", "recommended"]);
+        header.extend(further.iter().map(|column| column.0));
+        let row = |one: &Choice| {
+            let figure = |(_, of): &Column| csv::number(of(one));
             let marks = [
                 one.meets_constraints,
                 one.on_pareto_front,
                 self.is_recommended(one),
-            ]
-            .map(|mark| mark.to_string());
-            [
-                &[one.relays.to_string(), one.site_list()][..],
-                &figures,
-                &marks,
-            ]
-            .concat()
+            ];
+            let mut row = vec![one.relays.to_string(), csv::text(&one.site_cell())];
+            row.extend(USUAL_COLUMNS.iter().map(figure));
+            row.extend(marks.map(|mark| mark.to_string()));
+            row.extend(further.iter().map(figure));
+            row
         };
+        let header = header.into_iter().map(String::from).collect();
         csv::write_rows(
             out,
-            [header.split(' ').map(String::from).collect()]
-                .into_iter()
-                .chain(self.candidates.iter().map(row)),
+            [header].into_iter().chain(self.candidates.iter().map(row)),
         )
     }
 
-    pub(crate) fn svg(&self) -> String {
-        let candidate = |one: &Deployment| Candidate {
+    pub(super) fn pareto_svg(&self) -> String {
+        let candidate = |one: &Choice| Candidate {
             relays: one.relays,
             throughput_mbps: one.throughput_mbps,
             energy_efficiency_mbit_per_j: one.energy_efficiency_mbit_per_j,
@@ -242,6 +139,16 @@ impl Plan {
             is_feasible: one.meets_constraints,
             is_chosen: self.is_recommended(one),
         };
-        pareto_svg(&self.candidates.iter().map(candidate).collect::<Vec<_>>())
+        let candidates: Vec<_> = self.candidates.iter().map(candidate).collect();
+        pareto_svg(&candidates, self.finding == Finding::Met)
+    }
+
+    /// The map of the recommended network, if its relays have sites.
+    pub(super) fn map_svg(&self) -> Option<String> {
+        let results = self
+            .confirmation
+            .as_ref()
+            .filter(|_| !self.sites.is_empty())?;
+        Some(map::with_sites(&results.points[0], &self.sites))
     }
 }

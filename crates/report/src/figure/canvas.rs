@@ -136,6 +136,7 @@ impl Look {
 #[derive(Clone, Copy)]
 pub(super) enum Sample {
     Marker,
+    Disc,
     MarkerWithBar,
     MarkerOnLine,
     Solid,
@@ -214,9 +215,13 @@ fn legend_entry(root: &Area<'_>, (sample, look, label): &Entry, (x, y): Pixel) -
         Sample::Dashed => look.dashed(root, line)?,
         Sample::MarkerWithBar => look.error_bar(root, (middle.0, y - 7 * ZOOM), y + 7 * ZOOM)?,
         Sample::ZeroLine => Look::zero_line(root, line)?,
+        Sample::Disc => root.draw(&Circle::new(middle, 5 * ZOOM, look.colour.filled()))?,
         Sample::Marker => {}
     }
-    if !matches!(sample, Sample::Solid | Sample::Dashed | Sample::ZeroLine) {
+    if matches!(
+        sample,
+        Sample::Marker | Sample::MarkerWithBar | Sample::MarkerOnLine
+    ) {
         look.mark(root, middle)?;
     }
     root.draw_text(

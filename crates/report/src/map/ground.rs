@@ -2,8 +2,6 @@
 
 use std::collections::HashMap;
 
-use coopsim_analytics::PointResult;
-
 pub(super) type Pixel = (f64, f64);
 
 pub(super) const WIDTH: f64 = 620.0;
@@ -20,14 +18,10 @@ pub(super) struct Ground<'a> {
 }
 
 impl<'a> Ground<'a> {
-    pub(super) fn of(point: &'a PointResult) -> Self {
+    /// Of these `places`, each a name and any position.
+    pub(super) fn of(places: &[(&'a str, Option<[f64; 3]>)]) -> Self {
         let range = |axis: usize| {
-            let values = || {
-                point
-                    .nodes
-                    .iter()
-                    .filter_map(move |node| Some(node.position_m?[axis]))
-            };
+            let values = || places.iter().filter_map(move |place| Some(place.1?[axis]));
             let low = values().reduce(f64::min).unwrap_or(0.0);
             (low, values().fold(low, f64::max) - low)
         };
@@ -40,16 +34,16 @@ impl<'a> Ground<'a> {
             scale * depth + 2.0 * MARGIN.1,
         );
         let (mut pixels, mut unplaced) = (HashMap::new(), Vec::new());
-        for node in &point.nodes {
-            match node.position_m {
+        for &(name, position_m) in places {
+            match position_m {
                 Some([x, y, _]) => {
                     let pixel = (
                         left + scale * (x - west),
                         height - MARGIN.1 - scale * (y - south),
                     );
-                    pixels.insert(node.name.as_str(), pixel);
+                    pixels.insert(name, pixel);
                 }
-                None => unplaced.push(node.name.as_str()),
+                None => unplaced.push(name),
             }
         }
         // Those without a position go on a ring below, so that the links among them stay apart.

@@ -2,11 +2,13 @@
 
 mod crowd;
 mod ground;
+mod names;
+mod sites;
 
 use std::collections::{BTreeSet, HashMap};
 
 use coopsim_analytics::{FlowResult, PointResult, Results};
-use svg::node::element::{Circle, Group, Path, Rectangle, Text, Title};
+use svg::node::element::{Group, Path, Rectangle, Title};
 use svg::{Document, Node};
 
 use crate::csv;
@@ -14,15 +16,13 @@ use crate::palette::{BLACK, BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION};
 use crate::selection::stops;
 use crate::words::{self, counted, cut, plain};
 use ground::{Ground, Pixel, WIDTH};
+use names::{NODE_RADIUS, text};
+pub use sites::CandidateSite;
 
 /// More nodes than these would hide each other's names and arrows.
 const MOST_NAMED_NODES: usize = 200;
 const FOOT_HEIGHT: f64 = 44.0;
 const KEY_LINE: f64 = 20.0;
-const NODE_RADIUS: f64 = 4.5;
-/// A generous mean, for the font is the reader's.
-const CHARACTER_WIDTH: f64 = 7.2;
-const LINE_HEIGHT: f64 = 14.0;
 const LINK_COLOUR: &str = "#c8c8c8";
 /// More flows than these share the first.
 const ROUTE_COLOURS: [&str; 6] = [BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY];
@@ -47,36 +47,12 @@ pub(crate) fn draw(results: &Results) -> Option<(String, String)> {
     if unplaced == point.nodes.len() && point.links.is_empty() {
         return None;
     }
-    let ground = Ground::of(point);
     let is_crowded = point.nodes.len() > MOST_NAMED_NODES;
-    let (content, key_lines, subject) = if is_crowded {
-        let key_y = ground.height + FOOT_HEIGHT / 2.0 + KEY_LINE;
-        let subject = "The nodes from above and the flows' routes, with each source coloured by its throughput";
-        (crowd::draw(point, &ground, key_y), 1, subject)
+    let subject = if is_crowded {
+        "The nodes from above and the flows' routes, with each source coloured by its throughput"
     } else {
-        let parts = [links, routes, nodes, legend].map(|part| part(point, &ground));
-        let subject = "The nodes from above, their links and the flows' routes";
-        (
-            parts.into_iter().fold(Group::new(), Group::add),
-            keyed_flows(point).len().div_ceil(3),
-            subject,
-        )
+        "The nodes from above, their links and the flows' routes"
     };
-    let height = ground.height + FOOT_HEIGHT + KEY_LINE * key_lines as f64;
-    let svg = Document::new()
-        .set("viewBox", (0, 0, WIDTH, height))
-        .set("width", WIDTH)
-        .set("height", height)
-        .set("font-family", "Helvetica, Arial, sans-serif")
-        .set("font-size", 12)
-        .add(
-            Rectangle::new()
-                .set("width", WIDTH)
-                .set("height", height)
-                .set("fill", "white"),
-        )
-        .add(content)
-        .add(scale_bar(&ground));
     let mut caption = String::from(subject);
     if !point.parameters.is_empty() {
         caption += &format!(", at {}", words::parameters(&point.parameters));
@@ -91,7 +67,56 @@ pub(crate) fn draw(results: &Results) -> Option<(String, String)> {
             counted(unplaced as u64, "node")
         );
     }
-    Some((svg.to_string(), caption + "."))
+    Some((with_sites(point, &[]), caption + "."))
+}
+
+/// The map of `point`, on which a plan's candidate `sites` are marked as chosen or not.
+pub fn with_sites(point: &PointResult, sites: &[CandidateSite]) -> String {
+    let nodes = point
+        .nodes
+        .iter()
+        .map(|node| (node.name.as_str(), node.position_m));
+    let unused = sites
+        .iter()
+        .filter(|site| site.node.is_none() && site.position_m.is_some());
+    let places: Vec<_> = nodes
+        .chain(unused.map(|site| (site.key(), site.position_m)))
+        .collect();
+    let ground = Ground::of(&places);
+    let key_y = |line: usize| ground.height + FOOT_HEIGHT / 2.0 + KEY_LINE * line as f64;
+    let (mut content, mut key_lines) = if point.nodes.len() > MOST_NAMED_NODES {
+        (crowd::draw(point, &ground, key_y(1)), 1)
+    } else {
+        let parts = [
+            links(point, &ground),
+            routes(point, &ground),
+            names::nodes(point, sites, &ground),
+            legend(point, &ground),
+        ];
+        let content = parts.into_iter().fold(Group::new(), Group::add);
+        (content, keyed_flows(point).len().div_ceil(3))
+    };
+    if !sites.is_empty() {
+        key_lines += 1;
+        content.append(sites::draw(sites, &ground));
+        for (x, is_chosen, meaning) in [(40.0, true, "chosen site"), (240.0, false, "unused site")]
+        {
+            content.append(sites::mark((x, key_y(key_lines)), is_chosen));
+            content.append(text(meaning, (x + 22.0, key_y(key_lines) + 4.0)));
+        }
+    }
+    let height = ground.height + FOOT_HEIGHT + KEY_LINE * key_lines as f64;
+    let background = Rectangle::new().set("width", WIDTH).set("height", height);
+    Document::new()
+        .set("viewBox", (0, 0, WIDTH, height))
+        .set("width", WIDTH)
+        .set("height", height)
+        .set("font-family", "Helvetica, Arial, sans-serif")
+        .set("font-size", 12)
+        .add(background.set("fill", "white"))
+        .add(content)
+        .add(scale_bar(&ground))
+        .to_string()
 }
 
 /// The nodes of that map.
@@ -141,10 +166,6 @@ fn arrow(from: Pixel, to: Pixel, aside: f64, colour: &str) -> Group {
         1.6,
     );
     Group::new().add(shaft).add(head.set("fill", colour))
-}
-
-fn text(words: &str, (x, y): Pixel) -> Text {
-    Text::new(words).set("x", x.round()).set("y", y.round())
 }
 
 fn links(point: &PointResult, ground: &Ground<'_>) -> Group {
@@ -198,70 +219,6 @@ fn routes(point: &PointResult, ground: &Ground<'_>) -> Group {
                 let aside = 5.0 * colours.len() as f64 - if is_two_way { 2.5 } else { 5.0 };
                 group.append(arrow(from, to, aside, colour).add(title));
             }
-        }
-    }
-    group
-}
-
-/// A name takes the first place around its node that is free, and is left to the tooltip otherwise.
-fn nodes(point: &PointResult, ground: &Ground<'_>) -> Group {
-    let dot = |&(x, y): &Pixel| {
-        [
-            x - NODE_RADIUS,
-            y - NODE_RADIUS,
-            x + NODE_RADIUS,
-            y + NODE_RADIUS,
-        ]
-    };
-    let mut taken: Vec<_> = ground.pixels.values().map(dot).collect();
-    let mut group = Group::new();
-    for node in &point.nodes {
-        let ((x, y), name) = (
-            ground.pixels[node.name.as_str()],
-            cut(&plain(&node.name), 18),
-        );
-        let fill = if node.position_m.is_some() {
-            BLACK
-        } else {
-            "white"
-        };
-        let circle = Circle::new()
-            .set("cx", format!("{x:.1}"))
-            .set("cy", format!("{y:.1}"));
-        let circle = circle
-            .set("r", NODE_RADIUS)
-            .set("fill", fill)
-            .set("stroke", BLACK);
-        group.append(circle.add(Title::new(plain(&node.name))));
-        // Wide scripts take a whole em per character.
-        let ems = name.chars().map(|c| if c < '\u{2e80}' { 1.0 } else { 1.8 });
-        let width = CHARACTER_WIDTH * ems.sum::<f64>() + 2.0;
-        let corners = [
-            (x - width / 2.0, y - 9.0 - LINE_HEIGHT),
-            (x - width / 2.0, y + 9.0),
-            (x + 9.0, y - LINE_HEIGHT / 2.0),
-            (x - 9.0 - width, y - LINE_HEIGHT / 2.0),
-        ];
-        let mut boxes = corners
-            .into_iter()
-            .map(|(x, y)| [x, y, x + width, y + LINE_HEIGHT]);
-        let is_free = |own: &[f64; 4]| {
-            let is_apart = |other: &[f64; 4]| {
-                own[2] <= other[0] || other[2] <= own[0] || own[3] <= other[1] || other[3] <= own[1]
-            };
-            own[0] >= 0.0 && own[2] <= WIDTH && taken.iter().all(is_apart)
-        };
-        if let Some(free) = boxes.find(is_free) {
-            taken.push(free);
-            let label =
-                text(&name, (free[0] + width / 2.0, free[3] - 3.0)).set("text-anchor", "middle");
-            // A white edge keeps the name readable over lines.
-            group.append(
-                label
-                    .set("stroke", "white")
-                    .set("stroke-width", 3)
-                    .set("paint-order", "stroke"),
-            );
         }
     }
     group

@@ -21,9 +21,10 @@ use crate::settings::{EnergySettings, Power, QueueName, Settings};
 /// The protocols of a scenario that names none, without and with named nodes.
 const USUAL_PROTOCOLS: [&str; 2] = ["nccarq", "dcf"];
 /// Results and their CSV use these names beside those of the metrics.
-const TAKEN_NAMES: [&str; 7] = [
+const TAKEN_NAMES: [&str; 8] = [
     "active_relays_pmf",
     "lost_mass",
+    "sampling_error",
     "name",
     "rounds",
     "duration_s",

@@ -187,6 +187,22 @@ pub struct PlanSettings {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0, max = 1))]
     pub max_outage: Option<f64>,
+    /// The least delivery ratio of every flow.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0, max = 1))]
+    pub min_delivery: Option<f64>,
+    /// The longest 99th percentile of every flow's delay.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0))]
+    pub max_delay_us: Option<f64>,
+    /// Under fixed shadowing, the least share of deployments that meet the other constraints. Default 0.9.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0.01, max = 0.999))]
+    pub min_share: Option<f64>,
+    /// How many times the usual work may go into a close decision. Default 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0.01, max = 1e6))]
+    pub effort: Option<f64>,
     /// The most relays. Default 20, or all that are listed.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(range(max = limits::CORRELATED_NODES))]
