@@ -25,6 +25,8 @@ mod doubts;
 mod error;
 mod files;
 mod fit;
+#[doc(hidden)]
+pub mod fuzzing;
 mod outputs;
 mod paired;
 mod plan;

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use coopsim_network::{Detail, Duration, Instant, NodeId};
+use coopsim_network::{Detail, Duration, Instant, NetworkError, NodeId};
 use coopsim_report::trace::Sink;
 use coopsim_scenario::Point;
 use coopsim_trace::{RoundOutcome, TracedRound};
@@ -10,6 +10,10 @@ use coopsim_trace::{RoundOutcome, TracedRound};
 use crate::error::Error;
 use crate::replication;
 use crate::warmup::Warmup;
+
+const SECOND: Duration = Duration::from_picos(1_000_000_000_000);
+/// Once a replication ends this late, the next could outlast the clock's 213 days.
+const SET_BACK_AFTER_S: u64 = 1_000_000;
 
 /// What to show.
 pub(crate) struct Selection {
@@ -62,8 +66,8 @@ pub(crate) fn trace(
 
 /// Hands `take` each round from the first that `selection` considers, until it breaks.
 ///
-/// Replications follow one another just as `run` cuts them, on one clock. A window of time may lie
-/// in a warm-up, whose rounds have the number 0.
+/// Replications follow one another just as `run` cuts them. A window of time may lie in a warm-up,
+/// whose rounds have the number 0.
 fn follow(
     point: &Point,
     selection: &Selection,
@@ -101,10 +105,8 @@ fn follow(
                 (rounds, measured) = (rounds + 1, measured + 1);
                 (traced.number, traced.backlog) = (measured, (rounds == 1).then_some(backlog));
             }
-            if round.end + offset == Instant::NEVER {
-                let reason = "the trace's clock stops at 213 days, summed over the replications before \
-                              this round; choose an earlier one";
-                return Err(Error::Failed(reason.into()));
+            if round.end + offset == Instant::NEVER && selection.window.is_none() {
+                return Err(replication::failure(point, NetworkError::ClockOverflow));
             }
             if traced.number >= first {
                 traced.replication = replication;
@@ -118,6 +120,11 @@ fn follow(
             }
         }
         offset += network.now().elapsed();
+        // A window is given on the clock as it runs on, and ends long before that does.
+        if offset > SECOND * SET_BACK_AFTER_S && selection.window.is_none() {
+            let seconds = offset.whole(SECOND);
+            (traced.epoch_s, offset) = (traced.epoch_s + seconds, offset - SECOND * seconds);
+        }
     }
     unreachable!("replications do not run out")
 }

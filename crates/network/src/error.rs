@@ -18,7 +18,10 @@ pub enum NetworkError {
     )]
     EndlessRound,
     /// Time has run out.
-    #[error("a replication outlasted the clock's 213 days; shorten the waits or raise the load")]
+    #[error(
+        "a replication outlasted the clock's 213 days; shorten the waits or raise the load, or \
+         give fewer `run.rounds` or `run.warmup_rounds` to each deployment"
+    )]
     ClockOverflow,
     /// A node asked for something that cannot be done.
     #[error("{node} misused `{call}`: {reason}")]

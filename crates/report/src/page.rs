@@ -22,17 +22,31 @@ const MOST_TABULATED_POINTS: usize = 1000;
 /// Nobody reads a longer scenario, such as one that lists thousands of nodes.
 const MOST_SCENARIO_BYTES: usize = 100_000;
 
+/// Figures and tables beyond this are left to the files beside the page.
+const MOST_EMBEDDED_BYTES: usize = 2_500_000;
+
+/// The bytes that the page can still take.
+struct Room(usize);
+
+impl Room {
+    /// `text`, if it fits.
+    fn take<'a>(&mut self, text: &'a str) -> Option<&'a str> {
+        self.0 = self.0.checked_sub(text.len())?;
+        Some(text)
+    }
+}
+
 /// The files of a report on `studies`, by name. Each study comes with a label for its file names.
 pub fn files(studies: &[(String, Results)], level: f64) -> Vec<(String, Vec<u8>)> {
     let (mut files, mut stems) = (Vec::new(), BTreeSet::new());
-    let mut sections = Vec::new();
+    let (mut sections, mut room) = (Vec::new(), Room(MOST_EMBEDDED_BYTES));
     let labels: Vec<_> = studies.iter().map(|(label, _)| label.as_str()).collect();
     for ((label, results), prefix) in studies.iter().zip(prefixes(&labels)) {
         let mut figures = Vec::new();
         if let Some((svg, caption)) = map::draw(results) {
             let stem = format!("{prefix}map");
             stems.insert(stem.clone());
-            figures.push(json!({ "svg": svg, "caption": caption, "stem": stem }));
+            figures.push(json!({ "svg": room.take(&svg), "caption": caption, "stem": stem }));
             files.push((format!("{stem}.csv"), map::csv(results)));
             files.push((format!("{stem}.svg"), svg.into_bytes()));
         }
@@ -48,14 +62,14 @@ pub fn files(studies: &[(String, Results)], level: f64) -> Vec<(String, Vec<u8>)
         for (settings, points) in figure::all(results) {
             let figure = Figure::new(settings, &points, results);
             let stem = unused(format!("{prefix}{}", figure.stem()), &mut stems);
-            let svg = figure::svg(&figure);
-            figures.push(json!({ "svg": svg, "caption": figure::caption(&figure), "stem": stem }));
+            let (svg, caption) = figure::svg_and_caption(&figure);
+            figures.push(json!({ "svg": room.take(&svg), "caption": caption, "stem": stem }));
             files.push((format!("{stem}.csv"), figure.csv()));
             files.push((format!("{stem}.svg"), svg.into_bytes()));
         }
         let json = serde_json::to_vec_pretty(results).expect("results are plain data");
         files.push((format!("{prefix}{DATA}"), json));
-        sections.push(section(label, &prefix, results, level, figures));
+        sections.push(section(label, &prefix, results, level, figures, &mut room));
     }
     let title = if let [only] = &sections[..] {
         only["title"].clone()
@@ -110,10 +124,22 @@ fn unused(name: String, taken: &mut BTreeSet<String>) -> String {
     free.unwrap_or_default()
 }
 
-fn section(label: &str, prefix: &str, results: &Results, level: f64, figures: Vec<Value>) -> Value {
+fn section(
+    label: &str,
+    prefix: &str,
+    results: &Results,
+    level: f64,
+    figures: Vec<Value>,
+    room: &mut Room,
+) -> Value {
     let (scenario, points) = (&results.scenario, &results.points);
     let verdict = Verdict::of(points, level);
     let remarks = [words::warnings(results), words::notes(results)];
+    let table = match (points.len(), results.pooled.len()) {
+        (..=MOST_TABULATED_POINTS, _) => Some(table::render(results, Some(&verdict))),
+        (_, 1..=MOST_TABULATED_POINTS) => Some(table::render(results, None)),
+        _ => None,
+    };
     json!({
         "title": plain(scenario["name"].as_str().unwrap_or(label)),
         "description": scenario["description"].as_str().map(plain),
@@ -123,11 +149,7 @@ fn section(label: &str, prefix: &str, results: &Results, level: f64, figures: Ve
         "verdict": words::verdict(&verdict),
         "remarks": remarks.concat(),
         "figures": figures,
-        "table": match (points.len(), results.pooled.len()) {
-            (..=MOST_TABULATED_POINTS, _) => table::render(results, Some(&verdict)),
-            (_, 1..=MOST_TABULATED_POINTS) => table::render(results, None),
-            _ => "Too many points to list here; the CSV files and the JSON file beside this page hold them.".into(),
-        },
+        "table": table.as_deref().and_then(|table| room.take(table)),
         "prefix": prefix,
         "has_flows": shows_flows(results),
         "scenario": serde_json::to_string_pretty(scenario).ok().filter(|text| text.len() <= MOST_SCENARIO_BYTES),

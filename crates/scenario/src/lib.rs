@@ -9,6 +9,7 @@
 mod compare;
 mod document;
 mod echo;
+mod editor_schema;
 mod error;
 mod key_advice;
 mod key_path;
@@ -29,10 +30,10 @@ mod text;
 mod unused;
 
 pub use compare::Compare;
+pub use editor_schema::schema;
 pub use error::ScenarioError;
 pub use loader::Loader;
 pub use point::{Point, Precision};
 pub use registry::{MethodCheck, Options, ProtocolBuilder, Registry};
 pub use scenario::Scenario;
-pub use schema::schema;
 pub use settings::{FigureSettings, Method, Objective, PlanSettings, Scale, Show};

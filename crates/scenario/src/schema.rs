@@ -1,4 +1,4 @@
-//! The JSON Schema of scenarios, and ways to read it.
+//! The JSON Schema that the loader checks scenarios against, and ways to read it.
 
 use std::sync::LazyLock;
 
@@ -14,8 +14,8 @@ use crate::settings::Settings;
 
 static ANYTHING: Value = Value::Bool(true);
 
-/// The JSON Schema of a scenario that may name anything in `registry`.
-pub fn schema(registry: &Registry) -> Value {
+/// The keys, types and ranges of a scenario that may name anything in `registry`.
+pub(crate) fn schema(registry: &Registry) -> Value {
     static DERIVED: LazyLock<Value> = LazyLock::new(|| {
         let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
         let settings = settings.with_transform(RecursiveTransform(simplify));

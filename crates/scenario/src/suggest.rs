@@ -5,10 +5,13 @@ use crate::error::shortened;
 /// Jaro–Winkler similarity from which two names count as one misspelt.
 const SIMILAR: f64 = 0.84;
 
+/// What a word may have between its letters, or lack.
+pub(crate) const SEPARATORS: &str = "_ -";
+
 /// Lower case without separators, so that `16QAM` is `16-qam` and `sigmaDb` is `sigma_db`.
 pub(crate) fn bare(word: &str) -> String {
     word.chars()
-        .filter(|c| !matches!(c, '_' | '-' | ' '))
+        .filter(|c| !SEPARATORS.contains(*c))
         .flat_map(char::to_lowercase)
         .collect()
 }

@@ -47,6 +47,7 @@ pub struct Checker<'a> {
     last_round: Option<(u64, u64)>,
     /// Every record after this is known. A rule holds if what it asks for may lie before.
     known_after: Option<Instant>,
+    epoch_s: u64,
     now: Instant,
     common: Carrier,
     lone_frame: LoneFrame,
@@ -74,6 +75,7 @@ impl<'a> Checker<'a> {
             begins_at,
             last_round: None,
             known_after: None,
+            epoch_s: 0,
             now: Instant::ZERO,
             common: Carrier::default(),
             lone_frame: LoneFrame::new(names.network, None),
@@ -87,6 +89,9 @@ impl<'a> Checker<'a> {
         let follows_on = self.last_round.is_some_and(|(replication, number)| {
             replication == round.replication && round.number.wrapping_sub(number) <= 1
         });
+        if !follows_on && round.epoch_s > self.epoch_s {
+            (self.epoch_s, self.now) = (round.epoch_s, Instant::ZERO);
+        }
         if !follows_on || round.start > self.now {
             self.start_afresh(round);
         }
@@ -128,11 +133,13 @@ impl<'a> Checker<'a> {
                     (rule, format!("sends {kind} #{id} {deed}"))
                 })?
             }
-            Event::Reception {
-                frame,
-                header: true,
-                ..
-            } => self.check_reception(node, frame)?,
+            Event::Reception { frame, header, .. } => {
+                self.check_end(frame, at)?;
+                if header {
+                    self.check_reception(node, frame)?;
+                }
+            }
+            Event::Sensed { frame, end } => self.check_end(frame, end)?,
             Event::Forwarding(packet) if !self.may_hold(node, packet) => {
                 let packet = self.names.packet(packet);
                 return Err((HELD, format!("queues {packet}, which it has not decoded")));
@@ -299,6 +306,20 @@ impl<'a> Checker<'a> {
         packet.source == node
             || self.nodes[node.index()].copies.may_hold(packet)
             || (is_older && self.known_after.is_some())
+    }
+
+    /// A frame ends at the same time for all.
+    fn check_end(&self, frame: u64, end: Instant) -> Result<(), Breach> {
+        match self.on_air.get(&frame) {
+            Some((_, sent)) if sent.end != end => {
+                let (here, there) = (Names::micros(end), Names::micros(sent.end));
+                let deed = format!(
+                    "has frame #{frame} end at {here} µs, though it is sent until {there} µs"
+                );
+                Err((AIRTIME, deed))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn check_reception(&self, node: NodeId, frame: u64) -> Result<(), Breach> {

@@ -92,7 +92,7 @@ macro_rules! columns {
 
 columns! {
     round: u64, time_ps: u64, end_ps: u64, node: Text<'a>,
-    replication: u64, backlog: u64, outcomes: Vec<&'a str>,
+    replication: u64, epoch_s: u64, backlog: u64, outcomes: Vec<&'a str>,
     frame: u64, kind: &'a str, has_payload: bool, from: Text<'a>, to: Text<'a>, bytes: u32,
     rate_mbps: f64, source: Text<'a>, sequence: u64, coded_source: Text<'a>, coded_sequence: u64,
     reserves_ps: u64, followed: bool, retry: bool, contended: bool, begins_exchange: bool,

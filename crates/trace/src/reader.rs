@@ -167,6 +167,7 @@ fn begin(line: &Line<'_>, round: &mut TracedRound) -> Result<(), String> {
     (round.number, round.replication, round.backlog) =
         (need!(line.round), need!(line.replication), line.backlog);
     (round.start, round.end) = (instant(need!(line.time_ps)), instant(need!(line.end_ps)));
+    round.epoch_s = line.epoch_s.unwrap_or(0);
     round.records.clear();
     if round.end < round.start {
         Err("the round ends before it begins".into())

@@ -3,13 +3,15 @@
 use coopsim_network::{Duration, Event, FrameKind, FrameRecord, Instant, NodeId, Record, Round};
 use coopsim_radio::Outcome;
 
-/// A round's records on the clock of the whole run.
+/// A round's records on the clock of the trace, which runs on from one replication to the next.
 #[derive(Clone, Debug, Default)]
 pub struct TracedRound {
     /// Counts the run's measured rounds from 1; 0 in a warm-up.
     pub number: u64,
     /// The replication that it belongs to.
     pub replication: u64,
+    /// The seconds by which that clock has been set back, so that it lasts for a run of years.
+    pub epoch_s: u64,
     /// In a replication's first round: the undelivered packets that its warm-up left.
     pub backlog: Option<u64>,
     /// When it begins.
@@ -64,7 +66,7 @@ impl RoundOutcome {
 }
 
 impl TracedRound {
-    /// Takes over `round`, whose replication's clock is `offset` behind the run's.
+    /// Takes over `round`, whose replication's clock is `offset` behind the trace's.
     pub fn fill(&mut self, round: &Round<'_>, offset: Duration) {
         (self.start, self.end) = (round.start + offset, round.end + offset);
         self.records.clear();

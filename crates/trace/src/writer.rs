@@ -44,6 +44,7 @@ impl<'a, W: Write> Writer<'a, W> {
             time_ps: picos(round.start),
             end_ps: picos(round.end),
             replication: Some(round.replication),
+            epoch_s: (round.epoch_s > 0).then_some(round.epoch_s),
             backlog: round.backlog,
             outcomes: Some(round.outcome_names()),
             ..Line::default()

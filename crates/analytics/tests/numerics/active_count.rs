@@ -164,6 +164,14 @@ fn a_hundred_relays_keep_their_mass_and_mean_on_any_number_of_threads() {
     assert_within(mean_of(&alone), mean(&a, &b), 1e-10, 0.0);
 }
 
+/// This takes over 12 s, nearly all of it in fetching the kernel for a single column.
+#[test]
+fn refuses_a_long_narrow_calculation() {
+    let [close, independent] = [0.99999, 0.0].map(|rho| uniform(20_000, -1.0, rho));
+    let message = outage(&close, &independent).unwrap_err().to_string();
+    assert!(message.contains("the limit is 8 s"), "{message}");
+}
+
 #[test]
 fn refuses_what_would_take_too_long() {
     let side = uniform(20_000, 0.0, 0.999);

@@ -78,6 +78,9 @@ enum Command {
     /// Print the JSON Schema of scenarios, for an editor
     #[command(after_help = "Example:\n  coopsim schema > coopsim.schema.json")]
     Schema,
+    /// Print the licences of coopsim and of the libraries within it
+    #[command(after_help = "Example:\n  coopsim notices > NOTICES")]
+    Notices,
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(coopsim completions bash)")]
     Completions {
@@ -136,6 +139,9 @@ fn dispatch(command: Command, protocols: &Protocols) -> Result<Finding, Error> {
         Command::Schema => output::to_stdout(|out| {
             crate::files::write_json(out, &coopsim_scenario::schema(&protocols.registry))
         }),
+        Command::Notices => {
+            output::to_stdout(|out| Ok(out.write_all(include_bytes!("../../NOTICES"))?))
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "coopsim", &mut script);

@@ -82,6 +82,9 @@ impl Layout {
             Length::Time(time) => (true, time.as_picos().max(1), typical_round.as_picos()),
         };
         let (correlation_rounds, burst_rounds) = correlation_in_rounds(network);
+        let longest = network.longest_replication(by_time, run.warmup_rounds);
+        // An extended warm-up may take as long as its replication, and the clock must hold both.
+        let extends_warmup = |replication: u64| run.extends_warmup && replication <= longest / 2;
         // Only whole deployments are independent, so each is one replication and one batch.
         let of_deployments = Self {
             by_time,
@@ -95,7 +98,7 @@ impl Layout {
             burst_rounds,
             shadowing_memory: correlation_rounds * round as f64,
             warmup_rounds: run.warmup_rounds,
-            extends_warmup: run.extends_warmup,
+            extends_warmup: extends_warmup(total),
             deployments: run.deployments,
         };
         if run.deployments > 1 {
@@ -114,6 +117,7 @@ impl Layout {
                 .max(20 * run.warmup_rounds)
         };
         let replication = replication_rounds.saturating_mul(round);
+        let replication = replication.min(longest);
         let first = total.min(replication);
         let planned = if run.open_ended { first } else { total };
         let even = |wanted: u64| first.div_ceil((first / wanted.max(1)).max(1));
@@ -125,6 +129,7 @@ impl Layout {
             section,
             stretch: section,
             independent_rounds,
+            extends_warmup: extends_warmup(first),
             ..of_deployments
         }
     }

@@ -1,5 +1,6 @@
 //! Plain data that says what network to simulate, and for how long. The theories read it too.
 
+mod clock;
 mod layout;
 mod mac;
 mod network;

@@ -36,10 +36,11 @@ const USUAL_GAINS: [Metric; 3] = [
 const MOST_CURVES: usize = 8;
 
 /// One metric over a sweep.
+#[derive(Clone)]
 pub(crate) struct Figure<'a> {
     pub(super) metric: Metric,
     pub(super) show: Show,
-    per_flow: bool,
+    pub(super) per_flow: bool,
     /// The compared key and its baseline value, if the figure shows differences or gains.
     pub(super) baseline: Option<(&'a str, &'a Value)>,
     /// The key that its points are means over.

@@ -27,7 +27,7 @@ fn simulated(point: &PointResult, metric: Metric) -> Option<f64> {
     Some(point.estimate(metric)?.mean)
 }
 
-pub(crate) fn svg(figure: &Figure<'_>) -> String {
+pub(super) fn svg(figure: &Figure<'_>) -> String {
     let panel_keys = figure.panels.as_slice();
     let (mut panels, series) = (
         distinct(figure.points, panel_keys),
@@ -99,7 +99,7 @@ pub(crate) fn svg(figure: &Figure<'_>) -> String {
     })
 }
 
-pub(crate) fn caption(figure: &Figure<'_>) -> String {
+pub(super) fn caption(figure: &Figure<'_>) -> String {
     let against = figure
         .x
         .map(|key| format!(" against {}", labels::within_sentence(key)))

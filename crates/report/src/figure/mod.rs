@@ -8,8 +8,9 @@ mod front;
 mod labels;
 mod measured;
 mod plotted;
+mod thinning;
 
 pub(crate) use content::{Figure, all, possible_stems};
-pub(crate) use draw::{caption, svg};
 pub use front::{Candidate, pareto_svg};
 pub use measured::{correlation_svg, loss_svg};
+pub(crate) use thinning::svg_and_caption;

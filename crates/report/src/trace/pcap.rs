@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use coopsim_network::{Bytes, FrameKind, FrameRecord, PacketId, Record};
+use coopsim_network::{Bytes, FrameKind, FrameRecord, PacketId};
 use coopsim_radio::{NodeId, Preset};
 use pcap_file::pcap::{PcapHeader, PcapPacket, PcapTsResolution, PcapWriteError, PcapWriter};
 use pcap_file::{DataLink, Endianness};
@@ -67,7 +67,7 @@ impl<'a, W: Write> PcapSink<'a, W> {
         })
     }
 
-    fn radiotap(&self, record: &Record, frame: &FrameRecord) -> Vec<u8> {
+    fn radiotap(&self, start_ps: u128, frame: &FrameRecord) -> Vec<u8> {
         let phy = &self.view.network().phy;
         let half_megabits = 2.0 * frame.rate.0;
         let rate =
@@ -82,7 +82,8 @@ impl<'a, W: Write> PcapSink<'a, W> {
         let mut bytes = vec![0; 4];
         bytes.extend(present.to_le_bytes());
         // TSFT is the time of the first bit behind the PHY header.
-        bytes.extend(((record.at + phy.header).elapsed().as_picos() / 1_000_000).to_le_bytes());
+        let body_ps = start_ps + u128::from(phy.header.as_picos());
+        bytes.extend(((body_ps / 1_000_000) as u64).to_le_bytes());
         // Without a rate its byte is the padding that aligns the channel.
         bytes.extend([FCS_AT_END, rate.unwrap_or(0)]);
         bytes.extend(channel.into_iter().flatten().flat_map(u16::to_le_bytes));
@@ -163,13 +164,14 @@ impl<'a, W: Write> PcapSink<'a, W> {
 impl<W: Write> Sink for PcapSink<'_, W> {
     fn add(&mut self, round: &TracedRound) -> io::Result<()> {
         for (record, frame) in round.frames() {
+            let start_ps = u128::from(round.epoch_s) * 1_000_000_000_000
+                + u128::from(record.at.elapsed().as_picos());
             let bytes = [
-                self.radiotap(record, frame),
+                self.radiotap(start_ps, frame),
                 self.mac_frame(record.node, frame),
             ]
             .concat();
-            let timestamp =
-                Duration::from_nanos(record.at.elapsed().as_picos().saturating_add(500) / 1000);
+            let timestamp = timestamp(start_ps)?;
             let packet =
                 PcapPacket::new(timestamp, bytes.len() as u32, bytes).map_err(io::Error::other)?;
             self.writer.write_packet(&packet).map_err(into_io)?;
@@ -180,6 +182,17 @@ impl<W: Write> Sink for PcapSink<'_, W> {
     fn finish(&mut self) -> io::Result<()> {
         self.writer.flush().map_err(into_io)
     }
+}
+
+fn timestamp(picos: u128) -> io::Result<Duration> {
+    let nanos = (picos + 500) / 1000;
+    let seconds = u32::try_from(nanos / 1_000_000_000).map_err(|_| {
+        io::Error::other("a capture's clock ends after 136 years; choose earlier rounds, or jsonl")
+    })?;
+    Ok(Duration::new(
+        seconds.into(),
+        (nanos % 1_000_000_000) as u32,
+    ))
 }
 
 /// Locally administered, and numbered from 1.

@@ -42,9 +42,13 @@ impl<W: Write> Sink for TextSink<'_, W> {
             self.view.gather(round, &mut self.window);
             return Ok(());
         }
+        let clock = match round.epoch_s {
+            0 => String::new(),
+            seconds => format!(" after {seconds} s"),
+        };
         writeln!(
             self.out,
-            "\n{}  ({} to {} µs)",
+            "\n{}  ({} to {} µs{clock})",
             round.title(),
             Names::micros(round.start),
             Names::micros(round.end)

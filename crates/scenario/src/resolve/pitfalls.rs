@@ -8,6 +8,7 @@ use coopsim_radio::{Decibels, Decoding, Power, Topology};
 use super::effort::Effort;
 use super::kind::Kind;
 use super::reception::PAPER_THRESHOLD;
+use crate::settings::RunSettings;
 
 const PAPER_RATE_MBPS: f64 = 54.0;
 /// More flows out of reach than this are only counted.
@@ -26,6 +27,24 @@ pub(super) fn warnings(network: &Arc<Description>, kind: Kind, effort: Effort) -
         warnings.extend(flows_out_of_reach(network, kind));
     }
     warnings
+}
+
+/// The usual length of a run is far too short for sensors that report once an hour.
+pub(super) fn too_short_for_a_packet(
+    network: &Description,
+    run: &mut RunSettings,
+) -> Option<String> {
+    let seconds = run.duration_s.given()?;
+    let loads = network.flows.iter().filter_map(|flow| flow.load.as_ref());
+    let gap = loads
+        .map(|load| 1.0 / load.packets_per_s)
+        .fold(0.0, f64::max);
+    (gap > seconds.max(1.0)).then(|| {
+        format!(
+            "a flow has a packet every {gap:.0} s, but `run.duration_s` is {seconds}, so it may \
+             have none; make the run many times as long as that"
+        )
+    })
 }
 
 /// A slower data rate leaves γ* and shrinks the default control gain, so headers get weaker.

@@ -69,6 +69,10 @@ pub(crate) fn point(
     let network = Arc::new(network);
     warnings.extend(pitfalls::warnings(&network, kind, effort));
     let (layout, precision) = run::resolve(&mut settings.run, &network, kind)?;
+    warnings.extend(pitfalls::too_short_for_a_packet(
+        &network,
+        &mut settings.run,
+    ));
 
     let could_use_sinr = matches!(network.topology, Topology::Placed(_))
         && kind.rules == Rules::Standard

@@ -43,7 +43,7 @@ pub(super) fn resolve(
             metrics: settings.precision_metrics.or(usual_metrics),
         });
     let length = length(settings, network, kind, precision.is_some())?;
-    let usual_warmup = default_warmup(network, kind, length);
+    let usual_warmup = default_warmup(network, kind, length).min(network.longest_warmup());
     let warmup_rounds = settings.warmup_rounds.or(usual_warmup);
     let run = network::RunSettings {
         length,

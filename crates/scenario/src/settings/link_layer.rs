@@ -44,7 +44,7 @@ section! {
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct PacketRate(#[schemars(range(min = 0.01, max = 1e6))] pub(crate) f64);
+pub(crate) struct PacketRate(#[schemars(range(min = 1e-7, max = 1e6))] pub(crate) f64);
 
 choice!(Automatic { Auto });
 
