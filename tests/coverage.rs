@@ -210,6 +210,7 @@ fn tables_and_csv_mark_what_is_doubtful() {
     let row = |metric| table.lines().find(|line| line.starts_with(metric)).unwrap();
     assert!(row("delay_p99_us").contains('?') && !row("direct_outage").contains('?'));
     let csv = desk.output("run s.json --format csv");
-    assert!(csv.lines().next().unwrap().ends_with(",doubtful"));
-    assert_has(csv.rsplit(',').next().unwrap(), "delay_p99_us");
+    let [names, cells] = [0, 1].map(|row| csv.lines().nth(row).unwrap().split(','));
+    let doubtful = names.zip(cells).find(|(name, _)| *name == "doubtful");
+    assert_has(doubtful.unwrap().1, "delay_p99_us");
 }

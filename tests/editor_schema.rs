@@ -228,6 +228,17 @@ fn letter_case_comments_and_sweep_keys() {
             json!({ "protocol": "aloha", "sweep": { "protocol_options.slotted": [true] } }),
             true,
         ),
+        (
+            json!({ "sweep": { "relays": [1, { "from": 2, "to": 4 }] } }),
+            true,
+        ),
+        (json!({ "sweep": { "relays": [1, { "from": 2 }] } }), false),
+        (json!({ "sweep": { "relays, run.seed": [[1, 2]] } }), true),
+        (json!({ "sweep": { "relays,run.sed": [[1, 2]] } }), false),
+        (
+            json!({ "protocol": "dcf", "traffic": { "flows": flows }, "sweep": { "traffic.flows.S1->S2.via": ["auto"] } }),
+            true,
+        ),
         (json!({ "phy": { "preset": "802x11a" } }), false),
         (json!({ "run": { "seed": 1e20 } }), false),
         (json!({ "sweep": { "channel.sigma": [2] } }), false),

@@ -52,6 +52,7 @@ mod slurm;
 mod stored_formats;
 mod stored_work;
 mod support;
+mod sweeps;
 mod traces;
 mod tutorial;
 mod users_files;

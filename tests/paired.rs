@@ -71,7 +71,11 @@ fn equal_runs_differ_by_nothing_but_what_they_may_have_missed() {
     assert_near(half(point.difference(RelayOutage)), 3.8415 / requests, 1e-6);
     let delay = Metric::DelayMeanUs;
     assert_eq!(point.difference(delay).unwrap().mean, 0.0);
-    assert!(half(point.difference(delay)) < half(point.estimate(delay)) / 4.0);
+    // A missed event is a packet as late as the latest of the run, which lies beyond the 99th percentile.
+    let packets = point.run.as_ref().unwrap().packets.delivered as f64;
+    let latest = mean(point, delay) + half(point.difference(delay)) * packets / 3.8415;
+    assert!(latest > mean(point, Metric::DelayP99Us), "{latest}");
+    assert!(half(point.difference(delay)) < half(point.estimate(delay)));
 }
 
 /// The tutorial's slotted ALOHA against its pure one, at a light load and after a warm-up.

@@ -224,6 +224,7 @@ fn traffic(draft: &mut Draft, names: &[String]) {
         }
         let keys = json!({ "both_ways": [true, false], "arrivals": arrivals, "packets_per_s": rates, "payload_bytes": sizes });
         draft.offer(&flow, keys);
+        draft.offer(&flow, json!({ "name": ["video", "<i>"] }));
     }
 }
 

@@ -37,7 +37,7 @@ fn run(draft: &mut Draft, network: &Network) {
     }
     draft.offer("run", json!({
         "seed": [0, 7, u64::MAX], "precision": [null, 0.01, 1], "event_queue": ["adaptive", "priority_queue"],
-        "precision_metrics": [["delivery_ratio"], ["relay_outage", "delay_p99_us"]],
+        "precision_metrics": [["delivery_ratio"], ["relay_outage", "delay_p99_us"]], "extend_warmup": [true, false],
     }));
     draft.offer("theory", json!({ "method": ["exact", "paper"] }));
     if network.is_fixed {
@@ -77,7 +77,10 @@ fn sweep(draft: &mut Draft, network: &Network) -> Vec<String> {
         compare.insert("key".into(), key.into());
     }
     if draft.chance(0.3) {
-        sweep.insert("run.seed".into(), json!({ "from": 1, "to": 3, "step": 2 }));
+        sweep.insert(
+            "run.seed".into(),
+            json!([{ "from": 1, "to": 3, "step": 2 }, 9]),
+        );
         compare.insert("over".into(), "run.seed".into());
     }
     if !compare.is_empty() {

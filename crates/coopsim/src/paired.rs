@@ -22,7 +22,8 @@ pub(crate) fn results(scenario: &Scenario, points: Points) -> Results {
     let pool_from = |first| {
         let members = compare.pool_from(first)?;
         let members: Vec<_> = members.map(member).collect();
-        let (pooled, sample) = pool(&members, compare.over()?)?;
+        let (mut pooled, sample) = pool(&members, compare.over()?)?;
+        (pooled.parameters).retain(|key, _| !compare.pooled_keys().contains(key));
         Some((first, (pooled, Some(sample))))
     };
     let pools = (0..scenario.point_count()).filter_map(pool_from).collect();

@@ -33,7 +33,7 @@ pub(crate) fn shows_flows(results: &Results) -> bool {
 /// Whether `scenario` names its nodes or lists its flows, so that each flow is of interest.
 pub(crate) fn names_flows(scenario: &Value) -> bool {
     let keys = ["/nodes", "/layout", "/traffic/flows"];
-    let is_swept = |key: &str| scenario["sweep"].get(key[1..].replace('/', ".")).is_some();
+    let is_swept = |key: &str| coopsim_scenario::is_swept(scenario, &key[1..].replace('/', "."));
     keys.iter()
         .any(|key| scenario.pointer(key).is_some() || is_swept(key))
 }

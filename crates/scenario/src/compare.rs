@@ -6,97 +6,77 @@ use serde_json::{Map, Value};
 
 use crate::error::{Problem, shortened};
 use crate::key_path::KeyPath;
-use crate::suggest;
-use crate::sweep::Axis;
+use crate::sweep::{self, Axis};
+use crate::{names, suggest};
 
 const USUAL_KEY: &str = "protocol";
 /// A longer list of values is cut short in a message.
 const MOST_NAMED: usize = 12;
 
-/// One axis of a sweep, as the numbers of the points show it.
-#[derive(Clone, Debug)]
-struct Along {
-    axis: Axis,
-    /// How many points lie between one value and the next.
-    stride: usize,
+/// The axis that `compare.{role}` names as `key`.
+fn named(role: &str, key: &str, scenario: &Value, axes: &[Axis]) -> Result<Axis, Problem> {
+    let path = names::path_of(key, scenario);
+    let found = axes.iter().find(|axis| axis.path == path).cloned();
+    found.ok_or_else(|| {
+        let swept: Vec<_> = axes.iter().map(|axis| axis.key.as_str()).collect();
+        let help = if swept.is_empty() {
+            "add a `sweep`".into()
+        } else {
+            suggest::for_word(key, &swept)
+        };
+        let complaint = format!("is `{}`, which is not swept", shortened(key));
+        Problem::with(&format!("compare.{role}"), complaint).help(help)
+    })
 }
 
-impl Along {
-    /// The axis that `compare.{role}` names as `key`.
-    fn named(role: &str, key: &str, axes: &[Axis]) -> Result<Self, Problem> {
-        let path = KeyPath::parse(key);
-        let Some(at) = axes.iter().position(|axis| axis.path == path) else {
-            let swept: Vec<_> = axes.iter().map(|axis| axis.key.as_str()).collect();
-            let help = if swept.is_empty() {
-                "add a `sweep`".into()
-            } else {
-                suggest::for_word(key, &swept)
-            };
-            let complaint = format!("is `{}`, which is not swept", shortened(key));
-            return Err(Problem::with(&format!("compare.{role}"), complaint).help(help));
-        };
-        let later = axes[at + 1..].iter().map(|axis| axis.values.len());
-        Ok(Self {
-            axis: axes[at].clone(),
-            stride: later.product(),
-        })
-    }
-
-    fn position(&self, point: usize) -> usize {
-        point / self.stride % self.axis.values.len()
-    }
-
-    /// The point that is like `point`, but at `position` on this axis.
-    fn moved(&self, point: usize, position: usize) -> usize {
-        point - self.position(point) * self.stride + position * self.stride
-    }
-
-    fn position_of(&self, baseline: &Value) -> Result<usize, Problem> {
-        let values = &self.axis.values;
-        let is_spelt_alike = |value: &Value| {
-            let words = value.as_str().zip(baseline.as_str());
-            words.is_some_and(|(a, b)| suggest::bare(a) == suggest::bare(b))
-        };
-        let exact = values.iter().position(|value| value == baseline);
-        let found = exact.or_else(|| values.iter().position(is_spelt_alike));
-        found.ok_or_else(|| {
-            let show = |value: &Value| shortened(&value.to_string());
-            let mut names: Vec<_> = values.iter().take(MOST_NAMED).map(show).collect();
-            if values.len() > MOST_NAMED {
-                names.push("…".into());
-            }
-            let (baseline, key) = (show(baseline), &self.axis.key);
-            let complaint =
-                format!("is {baseline}, which is not among the swept values of `{key}`");
-            Problem::with("compare.baseline", complaint)
-                .help(format!("choose from {}", names.join(", ")))
-        })
-    }
+fn position_of(axis: &Axis, baseline: &Value) -> Result<usize, Problem> {
+    let values = &axis.values;
+    let is_spelt_alike = |value: &Value| {
+        let words = value.as_str().zip(baseline.as_str());
+        words.is_some_and(|(a, b)| suggest::bare(a) == suggest::bare(b))
+    };
+    let exact = values.iter().position(|value| value == baseline);
+    let found = exact.or_else(|| values.iter().position(is_spelt_alike));
+    found.ok_or_else(|| {
+        let show = |value: &Value| shortened(&value.to_string());
+        let mut names: Vec<_> = values.iter().take(MOST_NAMED).map(show).collect();
+        if values.len() > MOST_NAMED {
+            names.push("…".into());
+        }
+        let (baseline, key) = (show(baseline), &axis.key);
+        let complaint = format!("is {baseline}, which is not among the swept values of `{key}`");
+        Problem::with("compare.baseline", complaint)
+            .help(format!("choose from {}", names.join(", ")))
+    })
 }
 
 /// What a scenario's `compare` section asks for; by default, nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Compare {
     /// The compared key, and its baseline's position.
-    baseline: Option<(Along, usize)>,
-    over: Option<Along>,
+    baseline: Option<(Axis, usize)>,
+    over: Option<Axis>,
+    /// The pooled key, and those that move with it.
+    pooled_keys: Vec<String>,
 }
 
 impl Compare {
-    /// Reads `section`, whose shape has been checked.
-    pub(crate) fn check(section: &Value, axes: &[Axis]) -> Result<Self, Problem> {
-        let mut compare = Self::default();
+    /// Reads the section of `scenario`, whose shape has been checked.
+    pub(crate) fn check(scenario: &Value, axes: &[Axis]) -> Result<Self, Problem> {
+        let (section, mut compare) = (&scenario["compare"], Self::default());
         if section.is_null() {
             return Ok(compare);
         }
         if let Some(key) = section["over"].as_str() {
-            let over = Along::named("over", key, axes)?;
+            let over = named("over", key, scenario, axes)?;
             let mut seen = HashSet::new();
-            if let Some(value) = over.axis.values.iter().find(|value| !seen.insert(*value)) {
+            if let Some(value) = over.values.iter().find(|value| !seen.insert(*value)) {
                 let value = shortened(&value.to_string());
                 let complaint = format!("would count the value {value} of `{key}` twice");
                 return Err(Problem::with("compare.over", complaint).help("sweep it once"));
             }
+            let together = axes.iter().filter(|axis| axis.entry == over.entry);
+            compare.pooled_keys = together.map(|axis| axis.key.clone()).collect();
             compare.over = Some(over);
         }
         let has_usual_key =
@@ -109,17 +89,17 @@ impl Compare {
             }
             None => USUAL_KEY,
         };
-        let along = Along::named("key", key, axes)?;
-        if compare.over() == Some(&along.axis.key) {
-            let complaint = "names the key that is compared";
+        let along = named("key", key, scenario, axes)?;
+        if compare.pooled_keys.contains(&along.key) {
+            let complaint = "names the key that is compared, or one that moves with it";
             return Err(Problem::with("compare.over", complaint)
                 .help("pool over another swept key, such as `run.seed` or `layout.seed`"));
         }
-        if along.axis.values.len() < 2 {
+        if along.values.len() < 2 {
             let complaint = format!("is `{key}`, which has only one value to compare");
             return Err(Problem::with("compare.key", complaint).help("sweep at least two"));
         }
-        let position = baseline.map_or(Ok(0), |baseline| along.position_of(baseline))?;
+        let position = baseline.map_or(Ok(0), |baseline| position_of(&along, baseline))?;
         compare.baseline = Some((along, position));
         Ok(compare)
     }
@@ -138,7 +118,7 @@ impl Compare {
     /// The compared key and its baseline value.
     pub fn baseline(&self) -> Option<(&str, &Value)> {
         let (along, position) = self.baseline.as_ref()?;
-        Some((&along.axis.key, &along.axis.values[*position]))
+        Some((&along.key, &along.values[*position]))
     }
 
     /// The point that `point` is compared with, unless it is a baseline itself.
@@ -149,7 +129,12 @@ impl Compare {
 
     /// The key that is pooled over.
     pub fn over(&self) -> Option<&str> {
-        Some(&self.over.as_ref()?.axis.key)
+        Some(&self.over.as_ref()?.key)
+    }
+
+    /// That key and those that move with it, none of which a pool has a value of.
+    pub fn pooled_keys(&self) -> &[String] {
+        &self.pooled_keys
     }
 
     /// The points that are pooled with `point`, if it is the first of them.
@@ -158,26 +143,24 @@ impl Compare {
             .over
             .as_ref()
             .filter(|over| over.position(point) == 0)?;
-        Some((0..over.axis.values.len()).map(move |position| over.moved(point, position)))
+        Some((0..over.values.len()).map(move |position| over.moved(point, position)))
     }
 
     /// What `point` adds to `run.seed`. Pooled points that shared their draws would err together,
     /// which their scatter cannot show.
     pub(crate) fn seed_offset(&self, point: usize) -> u64 {
-        let seed = KeyPath::parse("run.seed");
-        let over = self.over.as_ref().filter(|over| over.axis.path != seed);
+        let sweeps_seed = self.pooled_keys.iter().any(|key| key == "run.seed");
+        let over = self.over.as_ref().filter(|_| !sweeps_seed);
         over.map_or(0, |over| over.position(point) as u64)
     }
 }
 
 /// Takes out of `scenario`'s `compare` what is about a key that `--set` has just fixed, so that
-/// one point of a study can be run or traced. `swept` is the sweep as it was before.
-pub(crate) fn forget_fixed_keys(swept: &Value, scenario: &mut Value) {
-    let has = |sweep: &Value, key: &str| {
-        let mut keys = sweep.as_object().into_iter().flat_map(Map::keys);
-        keys.any(|swept| KeyPath::parse(swept) == KeyPath::parse(key))
-    };
-    let is_fixed = |key: &str| has(swept, key) && !has(&scenario["sweep"], key);
+/// one point of a study can be run or traced. `swept` are the keys that were swept before.
+pub(crate) fn forget_fixed_keys(swept: &[KeyPath], scenario: &mut Value) {
+    let still_swept = sweep::paths(scenario);
+    let has = |paths: &[KeyPath], key: &str| paths.contains(&names::path_of(key, scenario));
+    let is_fixed = |key: &str| has(swept, key) && !has(&still_swept, key);
     let Some(mut section) = scenario["compare"].as_object().cloned() else {
         return;
     };
@@ -189,7 +172,7 @@ pub(crate) fn forget_fixed_keys(swept: &Value, scenario: &mut Value) {
         "over" => !lost_over,
         _ => true,
     });
-    if section.is_empty() && (lost_key || lost_over) && !has(&scenario["sweep"], key) {
+    if section.is_empty() && (lost_key || lost_over) && !has(&still_swept, key) {
         KeyPath::parse("compare").remove(scenario);
     } else {
         scenario["compare"] = section.into();

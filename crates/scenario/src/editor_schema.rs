@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
+use crate::names::NAMED_LISTS;
 use crate::registry::Registry;
 use crate::schema::{self, alternatives};
 use crate::suggest::{self, SEPARATORS};
@@ -9,7 +10,8 @@ use crate::sweep::STUDY_KEYS;
 
 /// Between the parts of a key path, which may be written `a.2.b` or `a[2].b`.
 const JOINT: &str = r"\]?[.\[]";
-const ANY_KEY: &str = r"[^.\[]*";
+const ANY_KEY: &str = r"[^.\[,]*";
+const POSITION: &str = "[0-9]+";
 
 /// The JSON Schema of a scenario that may name anything in `registry`.
 pub fn schema(registry: &Registry) -> Value {
@@ -22,8 +24,11 @@ pub fn schema(registry: &Registry) -> Value {
     let section = &mut root["properties"]["sweep"];
     let values = std::mem::replace(&mut section["additionalProperties"], false.into());
     section["properties"] = sweep.plain.into();
+    let key = format!("({})", sweep.keys.join("|"));
+    let rows = json!({ "type": "array", "minItems": 1, "items": { "type": "array" } });
+    sweep.patterns.insert(format!("^({key} *, *)+{key}$"), rows);
     section["patternProperties"] = sweep.patterns.into();
-    root["definitions"] = json!({ "values": values });
+    root["definitions"] = json!({ "range": values["anyOf"][1], "values": values });
     spell_out(&mut root);
     // No standard covers these two; they are those of VS Code's JSON language server.
     root["allowComments"] = true.into();
@@ -38,6 +43,8 @@ struct Sweep {
     plain: Map<String, Value>,
     /// All of them, with the values that they take.
     patterns: Map<String, Value>,
+    /// A pattern for each, of which keys that move together are made.
+    keys: Vec<String>,
 }
 
 impl Sweep {
@@ -45,7 +52,8 @@ impl Sweep {
     fn add(&mut self, schema: &Value, pointer: &str, pattern: &str, plain: Option<&str>) {
         let values = json!({ "$ref": "#/definitions/values" });
         if *schema == true {
-            self.patterns.insert(format!("^{pattern}"), values);
+            self.patterns.insert(format!("^{pattern}[^,]*$"), values);
+            self.keys.push(format!("{pattern}[^,]*"));
             return;
         }
         if let Some(plain) = plain {
@@ -54,10 +62,15 @@ impl Sweep {
                 .insert(plain.into(), json!({ "description": description }));
         }
         let value = json!({ "$ref": pointer });
+        let start = json!({ "from": value });
+        let range = json!({ "allOf": [{ "$ref": "#/definitions/range" }], "properties": start });
         self.patterns.insert(
             format!(r"^{pattern}\]?$"),
-            json!({ "allOf": [values], "items": value, "properties": { "from": value } }),
+            json!({ "allOf": [values], "items": { "anyOf": [value, range] }, "properties": start }),
         );
+        self.keys.push(format!(r"{pattern}\]?"));
+        let has_names = NAMED_LISTS.iter().any(|(list, _)| plain == Some(list));
+        let item = if has_names { ANY_KEY } else { POSITION };
         for (index, form) in alternatives(schema).iter().enumerate() {
             let pointer = match schema.get("anyOf") {
                 Some(_) => format!("{pointer}/anyOf/{index}"),
@@ -73,7 +86,7 @@ impl Sweep {
                     plain.as_deref(),
                 );
             }
-            for (keyword, segment) in [("items", "[0-9]+"), ("additionalProperties", ANY_KEY)] {
+            for (keyword, segment) in [("items", item), ("additionalProperties", ANY_KEY)] {
                 if let Some(part) = form.get(keyword).filter(|part| **part != false) {
                     let pointer = format!("{pointer}/{keyword}");
                     self.add(part, &pointer, &format!("{pattern}{JOINT}{segment}"), None);

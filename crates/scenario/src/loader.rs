@@ -6,7 +6,7 @@ use crate::document::{self, Document};
 use crate::error::{Place, Problem, ScenarioError, shortened};
 use crate::registry::Registry;
 use crate::scenario::{Scenario, check_version};
-use crate::{compare, overrides, schema, text};
+use crate::{compare, overrides, schema, sweep, text};
 
 /// Loads scenarios, with keys overridden.
 #[derive(Clone, Debug)]
@@ -66,7 +66,7 @@ impl Loader {
         // What is no scenario of this version has no keys to set; the check says why.
         let is_readable = given.is_object() && check_version(&given).is_ok();
         for assignment in self.assignments.iter().filter(|_| is_readable) {
-            let swept = given["sweep"].clone();
+            let swept = sweep::paths(&given);
             let path = overrides::apply(assignment, &mut given, &schema);
             compare::forget_fixed_keys(&swept, &mut given);
             assigned.push((

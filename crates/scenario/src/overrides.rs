@@ -5,8 +5,8 @@ use serde_json::Value;
 use crate::document;
 use crate::error::{Problem, shortened};
 use crate::key_path::KeyPath;
-use crate::schema;
 use crate::shape::Shape;
+use crate::{names, schema, sweep};
 
 /// Keys of which a scenario may give only one, so that setting either replaces the other.
 const RIVALS: [[&str; 2]; 3] = [
@@ -30,7 +30,9 @@ pub(crate) fn apply(
     };
     let path = match key.trim().strip_prefix("sweep.") {
         Some(swept) => KeyPath::parse("sweep").child(swept),
-        None => KeyPath::parse(key.trim()),
+        None => names::locate(key.trim(), scenario).map_err(|unnamed| {
+            Problem::at(KeyPath::parse(key.trim()), unnamed.complaint).help(unnamed.help)
+        })?,
     };
     let types = schema::types(Shape::new(root_schema).of_key(&path)?);
     let value = match document::parse(text) {
@@ -53,21 +55,13 @@ pub(crate) fn apply(
             replaced.push(pair[1 - own].clone());
         }
     }
-    if let Some(Value::Object(sweep)) = scenario.get_mut("sweep") {
-        sweep.retain(|key, _| {
-            !replaced
-                .iter()
-                .any(|path| KeyPath::parse(key).starts_with(path))
-        });
-        if let Some(swept) = sweep
-            .keys()
-            .find(|key| path.starts_with(&KeyPath::parse(key)))
-        {
-            return Err(Problem::at(
-                path,
-                format!("would be overwritten by the sweep over `{swept}`"),
-            ));
-        }
+    sweep::remove(scenario, |swept| {
+        replaced.iter().any(|path| swept.starts_with(path))
+    });
+    let is_above = |swept: &&str| path.starts_with(&names::path_of(swept, scenario));
+    if let Some(swept) = sweep::swept_keys(scenario).find(is_above) {
+        let complaint = format!("would be overwritten by the sweep over `{swept}`");
+        return Err(Problem::at(path, complaint));
     }
     if value.is_null() && !types.contains(&"null") {
         path.remove(scenario);

@@ -17,9 +17,9 @@ use crate::registry::Registry;
 use crate::resolve::{self, Effort};
 use crate::settings::{FigureSettings, PlanSettings, Scale, Settings, Show};
 use crate::shape::Shape;
-use crate::suggest;
 use crate::sweep::{self, Axis, STUDY_KEYS};
 use crate::unused::{self, Setup};
+use crate::{names, suggest};
 
 /// More warnings than this would say the same of further points.
 const MOST_WARNINGS: usize = 20;
@@ -61,7 +61,7 @@ impl Scenario {
 
     /// How many points its sweep has; 1 without a sweep.
     pub fn point_count(&self) -> usize {
-        self.axes.iter().map(|axis| axis.values.len()).product()
+        sweep::point_count(&self.axes)
     }
 
     /// What is allowed in it, but probably not meant.
@@ -119,8 +119,8 @@ impl Scenario {
         let mut shape = Shape::new(schema);
         shape.check(&mut given, schema, &KeyPath::default());
         shape.finish()?;
-        let axes = sweep::axes(&given, schema)?;
-        let compare = Compare::check(&given["compare"], &axes).map_err(|problem| vec![problem])?;
+        let axes = sweep::axes(&given, schema).map_err(|problem| vec![problem])?;
+        let compare = Compare::check(&given, &axes).map_err(|problem| vec![problem])?;
         let mut network = given.clone();
         STUDY_KEYS
             .iter()
@@ -150,7 +150,7 @@ impl Scenario {
             (self.network.clone(), sweep::parameters(&self.axes, index));
         for (axis, value) in self.axes.iter().zip(parameters.values()) {
             let refuse = |reason| {
-                Problem::at(axis.written_at(), format!("cannot be set: {reason}")).in_key()
+                Problem::at(axis.entry.clone(), format!("cannot be set: {reason}")).in_key()
             };
             axis.path.set(&mut network, value.clone()).map_err(refuse)?;
         }
@@ -243,11 +243,9 @@ impl Scenario {
 
     /// Points `problem` at the swept value that caused it, if one did.
     fn in_sweep(&self, mut problem: Problem, index: usize) -> Problem {
-        let mut chosen = self.axes.iter().zip(sweep::positions(&self.axes, index));
-        if let Some((axis, position)) =
-            chosen.find(|(axis, _)| problem.path.starts_with(&axis.path))
-        {
-            problem.path = axis.written_at().child(position);
+        let mut axes = self.axes.iter();
+        if let Some(axis) = axes.find(|axis| problem.path.starts_with(&axis.path)) {
+            problem.path = axis.written_at(index);
         }
         problem
     }
@@ -296,7 +294,9 @@ impl Scenario {
                 };
                 // A key that is set but not swept is fine: `--set` may have fixed it.
                 if !(swept.contains(&key.as_str()) || (figure.per_flow && key == "flow"))
-                    && KeyPath::parse(key).get(&self.network).is_none()
+                    && names::path_of(key, &self.network)
+                        .get(&self.network)
+                        .is_none()
                 {
                     let help = if swept.is_empty() {
                         "add a `sweep`".into()

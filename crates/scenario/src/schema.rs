@@ -106,6 +106,12 @@ pub(crate) fn types(schema: &Value) -> Vec<&str> {
     listed.iter().filter_map(Value::as_str).collect()
 }
 
+/// Whether a value of the JSON type `name` can fit `schema`.
+pub(crate) fn takes(schema: &Value, name: &str) -> bool {
+    let mut all = alternatives(schema).iter().map(types);
+    all.any(|types| types.is_empty() || types.contains(&name))
+}
+
 /// The keys that `schema` names.
 pub(crate) fn keys(schema: &Value) -> impl Iterator<Item = (&String, &Value)> {
     schema["properties"].as_object().into_iter().flatten()

@@ -22,7 +22,6 @@ pub fn pool(
         pooled_points: Some(present.len() as u64),
         ..PointResult::default()
     };
-    pooled.parameters.shift_remove(key);
     pooled.theory.refined = mean_theory(&present, |point| point.theory.refined.as_ref());
     pooled.theory.published = mean_theory(&present, |point| point.theory.published.as_ref());
 

@@ -7,7 +7,7 @@ use crate::words::{self, counted, plain};
 /// What was studied, and how much was simulated.
 pub fn heading(results: &Results) -> String {
     let scenario = &results.scenario;
-    let is_swept = |key: &str| scenario["sweep"].get(key).is_some();
+    let is_swept = |key: &str| coopsim_scenario::is_swept(scenario, key);
     let fixed = |key: &str| scenario.get(key).filter(|_| !is_swept(key));
     let mut facts: Vec<String> = fixed("protocol").map(words::value).into_iter().collect();
     facts.extend(fixed("rules").map(|rules| format!("{} rules", words::value(rules))));

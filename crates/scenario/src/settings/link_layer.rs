@@ -65,6 +65,10 @@ pub(crate) enum Via {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct FlowSettings {
+    /// What a sweep or --set calls it, as in traffic.flows.video.packets_per_s. Default: its source.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(length(max = 64))]
+    pub(crate) name: Option<String>,
     /// The source, such as "S1"; "last" for the last node; "*" for a flow from every other node.
     pub(crate) from: String,
     /// The destination; "last" for the last node; "nearest" for the one with the best link.

@@ -70,7 +70,7 @@ section! {
         script: Setting<Vec<RoundScript>>,
         run: RunSettings,
         theory: TheorySettings,
-        /// Key paths and the values that they take. The points are the cross product.
+        /// Key paths and the values that they take. The points are the cross product; keys joined by commas move together.
         sweep: Setting<BTreeMap<String, SweepValues>>,
         compare: CompareSettings,
         report: ReportSettings,

@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::macros::{choice, section};
 use super::setting::Setting;
 use crate::limits;
+use crate::range::Range;
 
 section! {
     /// How long to simulate each point.
@@ -62,19 +63,12 @@ pub enum Method {
     Paper,
 }
 
-/// A list of values, or a range with its end included.
+/// A list of values and ranges, or one range.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(untagged, deny_unknown_fields)]
+#[serde(untagged)]
 pub(crate) enum SweepValues {
     List(#[schemars(length(min = 1))] Vec<Value>),
-    Range {
-        /// The first value.
-        from: f64,
-        /// The last value.
-        to: f64,
-        /// Default 1.
-        step: Option<f64>,
-    },
+    Range(Range),
 }
 
 section! {
