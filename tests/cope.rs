@@ -60,10 +60,7 @@ fn its_theory_holds_at_the_two_way_relay_and_nowhere_else() {
             json!({ "channel": { "hidden_pairs": [["S1", "S3"]] } }),
             "sense each other",
         ),
-        (
-            json!({ "traffic": { "queue_packets": 5 } }),
-            "not validated",
-        ),
+        (json!({ "traffic": { "queue_packets": 5 } }), "not compared"),
     ] {
         let theory = coopsim::theory(&load(&changed(shipped("cope"), changes)));
         assert_has(&theory.points[0].theory.notes.concat(), reason);

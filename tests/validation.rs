@@ -155,3 +155,17 @@ fn precision_stops_early_or_reports_its_cap() {
     );
     assert_has(&points[1].warnings[0], "hit its cap");
 }
+
+#[test]
+fn without_a_theory_validate_says_so_and_checks_the_invariants() {
+    let desk = Desk::with(&json!({
+        "layout": { "shape": "line", "count": 3 },
+        "run": { "rounds": 300 },
+        "sweep": { "protocol": ["dcf", "carq"] },
+    }));
+    let said = desk.output("validate s.json");
+    assert_has(&said, "No theory covers this network");
+    assert_has(&said, "of 600 rounds that were checked");
+    let verdict = &desk.json("validate s.json")["verdict"];
+    assert_eq!(verdict["outcome"], "nothing_to_compare");
+}

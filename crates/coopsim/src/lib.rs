@@ -18,6 +18,7 @@
 //! What this crate exports stays compatible from release to release. The other `coopsim-*`
 //! crates are its parts, and promise that only for what is exported here.
 
+mod audit;
 mod campaign;
 mod cli;
 mod deployment;

@@ -26,6 +26,21 @@ pub(crate) struct Checked {
     pub(crate) invariants: [&'static str; Checker::INVARIANTS.len()],
 }
 
+impl Checked {
+    pub(crate) fn new() -> Self {
+        Self {
+            rounds: 0,
+            records: 0,
+            invariants: Checker::INVARIANTS,
+        }
+    }
+
+    pub(crate) fn count(&mut self, round: &TracedRound) {
+        self.rounds += 1;
+        self.records += round.records.len() as u64;
+    }
+}
+
 /// Checks the trace at `path`, which must be of a point of `scenario`, and measures it.
 pub(crate) fn replay(scenario: &Scenario, path: &Path) -> Result<(Results, Checked), Error> {
     let input: Box<dyn BufRead> = match path.to_str() {
@@ -57,11 +72,7 @@ pub(crate) fn replay(scenario: &Scenario, path: &Path) -> Result<(Results, Check
     let names = Names::of(&point.network);
     let claims = point.protocol.trace_rules(&point.network);
     let mut checker = Checker::new(&names, claims, header.begins_at());
-    let mut checked = Checked {
-        rounds: 0,
-        records: 0,
-        invariants: Checker::INVARIANTS,
-    };
+    let mut checked = Checked::new();
     let (mut round, mut total, mut collector) =
         (TracedRound::default(), Tally::default(), None::<Collector>);
     while let Some(first_line) = reader
@@ -77,8 +88,7 @@ pub(crate) fn replay(scenario: &Scenario, path: &Path) -> Result<(Results, Check
                 plain(&violation.account)
             ))
         })?;
-        checked.rounds += 1;
-        checked.records += round.records.len() as u64;
+        checked.count(&round);
         if let Some(backlog) = round.backlog.filter(|_| header.all_rounds) {
             let layout =
                 (point.layout).of_replication(round.replication, point.layout.warmup_rounds);

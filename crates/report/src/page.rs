@@ -146,7 +146,7 @@ fn section(
         "facts": table::heading(results).lines().last(),
         "version": results.coopsim_version,
         "outcome": verdict.outcome,
-        "verdict": words::verdict(&verdict),
+        "verdict": words::verdict(&verdict, &results.points),
         "remarks": remarks.concat(),
         "figures": figures,
         "table": table.as_deref().and_then(|table| room.take(table)),

@@ -92,8 +92,8 @@ pub fn counted(count: u64, noun: &str) -> String {
     )
 }
 
-/// The verdict in a sentence.
-pub fn verdict(verdict: &Verdict) -> String {
+/// The verdict on `points` in a sentence.
+pub fn verdict(verdict: &Verdict, points: &[PointResult]) -> String {
     let comparisons = counted(verdict.comparisons as u64, "comparison");
     let level = format!(
         "A correct simulator fails this test with a probability of at most {}.",
@@ -109,7 +109,14 @@ pub fn verdict(verdict: &Verdict) -> String {
                 verdict.failures
             )
         }
-        _ => "NOT VALIDATED: no metric has both a refined theory and a simulated interval.".into(),
+        _ if points.iter().all(|point| point.theory.refined.is_none()) => {
+            "No theory covers this network, so there is nothing to compare the simulation with. \
+             That is no failure."
+                .into()
+        }
+        _ => "Nothing was compared: no metric has both a theory that holds here and a simulated \
+              interval. That is no failure."
+            .into(),
     }
 }
 

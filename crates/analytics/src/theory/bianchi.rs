@@ -63,7 +63,7 @@ impl Slot {
             analysis.tolerances.clear();
             analysis.note(format!(
                 "Bianchi's model has no stated error for a window under {SMALLEST_WINDOW_SLOTS} slots or a \
-                 collision probability over {HIGHEST_COLLISION_PROBABILITY}, so it is shown but not validated"
+                 collision probability over {HIGHEST_COLLISION_PROBABILITY}, so it is shown but not compared"
             ));
         }
     }

@@ -96,7 +96,7 @@ impl SteadyState {
         self.slot.limit_validation(&network.mac, analysis);
         if let Some(doubt) = self.doubt {
             analysis.tolerances.clear();
-            analysis.note(format!("{doubt}, so the theory is shown but not validated"));
+            analysis.note(format!("{doubt}, so the theory is shown but not compared"));
         }
     }
 }

@@ -119,7 +119,7 @@ impl<'a> Printed<'a> {
                 .iter()
                 .for_each(|note| tell(&format!("note: {note}")));
             self.verdict
-                .map(words::verdict)
+                .map(|verdict| words::verdict(verdict, &self.results.points))
                 .into_iter()
                 .chain(self.trace.map(invariants_held))
                 .for_each(|line| tell(&line));
@@ -139,7 +139,7 @@ fn invariants_held(trace: &Checked) -> String {
         words::counted(trace.rounds, "round"),
     );
     format!(
-        "All invariants hold in {records} of {rounds}: {}.",
+        "All invariants hold in the {records} of {rounds} that were checked: {}.",
         trace.invariants.join("; ")
     )
 }

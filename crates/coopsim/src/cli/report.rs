@@ -110,7 +110,10 @@ impl Report {
             tell(&format!(
                 "{}: {}",
                 plain(label),
-                words::verdict(&Verdict::of(&results.points, self.level.level))
+                words::verdict(
+                    &Verdict::of(&results.points, self.level.level),
+                    &results.points
+                )
             ));
         }
         to_stdout(|out| Ok(writeln!(out, "{}", shown(&self.output.join(page::INDEX)))?))

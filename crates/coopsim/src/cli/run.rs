@@ -12,6 +12,7 @@ use super::messages::{Finding, tell};
 use super::options::{Compare, Level, ScenarioFile, Threads};
 use super::output::{DetailedOutput, Format, Output, Printed, despite_closed_pipe, to_stdout};
 use super::{interruption, progress};
+use crate::audit::audit;
 use crate::campaign::{self, Shard, Split};
 use crate::error::{Error, shown};
 use crate::protocols::Protocols;
@@ -204,6 +205,12 @@ impl Validate {
             )),
         })?;
         let verdict = Verdict::of(&results.points, self.level.level);
+        let checked = match checked {
+            None if verdict.outcome == Outcome::NothingToCompare => {
+                Some(audit(&scenario, &results)?)
+            }
+            checked => checked,
+        };
         let printed = Printed {
             results: &results,
             verdict: Some(&verdict),

@@ -49,7 +49,7 @@ pub fn render(results: &Results, verdict: Option<&Verdict>) -> String {
             .collect::<Vec<_>>()
             .join("\n"),
     );
-    blocks.extend(verdict.map(words::verdict));
+    blocks.extend(verdict.map(|verdict| words::verdict(verdict, points)));
     blocks.retain(|block| !block.is_empty());
     blocks.join("\n\n") + "\n"
 }
