@@ -87,7 +87,7 @@ impl Axis {
                 decades.flat_map(|decade| [1.0, 2.0, 5.0].map(|step| step * 10f64.powi(decade)));
             let values = values.chain([10f64.powi(self.span.end as i32)]);
             self.ticks = values
-                .map(|value| (value.log10(), value.to_string()))
+                .map(|value| (libm::log10(value), value.to_string()))
                 .collect();
         }
         self
