@@ -48,7 +48,10 @@ fn trace(name: &[u8], file: &[u8]) {
     static SCENARIOS: LazyLock<Vec<(String, Scenario)>> = LazyLock::new(|| {
         let load = |name: &str| Scenario::from_file(format!("traced/{name}.json")).unwrap();
         let names = fs::read_to_string("traced/names").unwrap();
-        names.lines().map(|name| (name.into(), load(name))).collect()
+        names
+            .lines()
+            .map(|name| (name.into(), load(name)))
+            .collect()
     });
     if let Some((_, scenario)) = SCENARIOS.iter().find(|known| known.0.as_bytes() == name) {
         _ = fuzzing::read_trace(scenario, stored("input.jsonl", file));
