@@ -8,6 +8,7 @@ pub mod contention;
 mod distributions;
 mod estimation;
 pub mod fit;
+pub mod halt;
 pub mod paper_method;
 mod placed;
 mod results;

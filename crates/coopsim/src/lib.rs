@@ -60,6 +60,8 @@ pub use scenario::{Loader, Scenario};
 pub use study::{run, simulate, theory};
 
 #[doc(hidden)]
+pub use cli::embedded;
+#[doc(hidden)]
 pub use replication::network;
 #[doc(hidden)]
 pub use shortcut::takes_shortcut;

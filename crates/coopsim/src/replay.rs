@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 
-use coopsim_analytics::{Collector, Results, Tally};
+use coopsim_analytics::{Collector, Results, Tally, halt};
 use coopsim_report::words::plain;
 use coopsim_trace::{Checker, Names, Reader, TracedRound};
 use serde::Serialize;
@@ -79,6 +79,7 @@ pub(crate) fn replay(scenario: &Scenario, path: &Path) -> Result<(Results, Check
         .next_round(&names, &mut round)
         .map_err(|error| Error::unreadable(path, error))?
     {
+        halt::checkpoint();
         checker.check(&round).map_err(|violation| {
             let line = first_line + violation.index as u64;
             Error::Failed(format!(

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use coopsim_analytics::halt;
 use coopsim_network::{Detail, Duration, Instant, NetworkError, NodeId};
 use coopsim_report::trace::Sink;
 use coopsim_scenario::Point;
@@ -94,6 +95,7 @@ fn follow(
         let mut warmup = Warmup::of(point.layout, replication);
         let (mut start, mut rounds) = (Instant::ZERO, 0);
         while !warmup.is_over() || layout.progress(rounds, network.now().since(start)) < length {
+            halt::checkpoint();
             let backlog = network.undelivered_packets();
             let round = network.next_round();
             let round = round.map_err(|error| replication::failure(point, error))?;

@@ -3,6 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use coopsim_analytics::halt;
+
 /// Between two looks at the clock. Even the fastest rounds then hardly notice it.
 const ROUNDS_PER_LOOK: u64 = 128;
 /// Between two reports, which take locks that all threads share.
@@ -41,6 +43,7 @@ impl<'a> Watch<'a> {
     }
 
     fn report(&mut self, done: f64) {
+        halt::checkpoint();
         // An estimate may fall, but progress does not.
         let done = done.max(self.reported).min(1.0);
         (self.progress)(done - self.reported);

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
+use coopsim_analytics::halt;
 use rayon::prelude::*;
 
 /// Runs `work` for 0, 1, … below `count` on all threads, and hands the outcomes to `take` in that
@@ -21,6 +22,7 @@ pub(crate) fn in_order<T: Send, B: Send>(
     let workers = count.min(rayon::current_num_threads() as u64) as usize;
     (0..workers).into_par_iter().with_max_len(1).for_each(|_| {
         while !abandoned.load(Ordering::Relaxed) {
+            halt::checkpoint();
             let index = next.fetch_add(1, Ordering::Relaxed);
             if index >= count {
                 break;

@@ -33,6 +33,7 @@ pub(super) fn distribution(a: &Chain, b: &Chain, counts: Counts) -> Vec<f64> {
     let mut zero = Layers::new();
     let mut all = (counts == Counts::All).then(Layers::new);
     for (a, b) in a.steps().zip(b.steps()) {
+        crate::halt::checkpoint();
         zero.advance(&a, &b);
         zero.count_relay(&a, &b);
         if let Some(all) = &mut all {

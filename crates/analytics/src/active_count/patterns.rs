@@ -7,6 +7,7 @@ pub(super) fn probabilities(chain: &Chain) -> Vec<f64> {
     // One column of state masses for each pattern of the links so far.
     let mut mass = vec![1.0];
     for (link, step) in chain.steps().enumerate() {
+        crate::halt::checkpoint();
         let patterns = 1 << link;
         if let Some(transition) = &step.transition {
             let mut moved = vec![0.0; step.states * patterns];
@@ -38,6 +39,7 @@ pub(crate) fn double_sum(a: &[f64], b: &[f64]) -> Vec<f64> {
     // `shared[k][i]`: the bits of i already passed belong to ψ and share k with χ; the rest are χ's.
     let mut shared = vec![a.to_vec()];
     for link in 0..links {
+        crate::halt::checkpoint();
         let bit = 1 << link;
         shared.push(vec![0.0; a.len()]);
         for count in (0..=link).rev() {

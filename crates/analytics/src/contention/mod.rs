@@ -113,6 +113,7 @@ fn memoised(count: usize, min_window: u32, max_window: u32) -> Estimate {
     if let Some(&known) = lock().get(&key) {
         return known;
     }
+    crate::halt::checkpoint();
     let estimate = method::estimate(count, min_window, max_window);
     let mut memo = lock();
     if memo.len() >= MEMO_CAPACITY {

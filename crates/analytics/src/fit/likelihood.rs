@@ -121,6 +121,7 @@ impl<'a> Likelihood<'a> {
         zero: T,
         add: impl Fn(&mut T, Option<f64>, &Forecast) + Sync,
     ) -> Vec<T> {
+        crate::halt::checkpoint();
         let Some(neighbours) = &self.neighbours else {
             let heard = Vec::from_iter(losses.iter().flatten().copied());
             let of = |model| exact::forecasts(self.site, &self.distances, &heard, model);
@@ -134,6 +135,7 @@ impl<'a> Likelihood<'a> {
         let forecaster = Forecaster::new(self.site, &self.distances, models);
         let pieces = neighbours.par_chunks(PIECE).enumerate();
         let sum = |(piece, neighbours): (usize, &[Vec<u32>])| {
+            crate::halt::checkpoint();
             let (mut sum, mut room) = (zero, Workspace::default());
             for (link, neighbours) in (piece * PIECE..).zip(neighbours) {
                 let forecast = forecaster.forecast(link, neighbours, losses, &mut room);

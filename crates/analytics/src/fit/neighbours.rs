@@ -66,6 +66,7 @@ pub(super) fn earlier_links(site: &Site, distances: &[f64], most: usize) -> Vec<
         Vec::from_iter(found.iter().map(|&(_, rank)| order[rank as usize]))
     };
     let choose = |[a, b]: [usize; 2]| {
+        crate::halt::checkpoint();
         let rank = ranks[a * nodes + b];
         let per_scale = most / (COARSE_SCALES + 2);
         let mut chosen = nearest([a, b], rank, most - COARSE_SCALES * per_scale, &[]);

@@ -91,6 +91,7 @@ impl RareOutage {
 
     /// An unbiased estimate from one swarm of this `size`.
     fn swarm(&self, size: usize, random: &mut Stream, work: &mut usize) -> f64 {
+        crate::halt::checkpoint();
         let (links, width) = (&self.links, self.links.count());
         let (mut values, mut weights) = (vec![0.0; size * width], vec![1.0; size]);
         let mut outage = 1.0;

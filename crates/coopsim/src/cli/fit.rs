@@ -1,15 +1,17 @@
 //! The `fit` command.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
+use coopsim_report::csv;
+use coopsim_report::table::{self, Block};
 use coopsim_report::words::{counted, grouped, significant};
-use coopsim_report::{csv, table};
 
+use super::host::{Host, Views};
 use super::messages::tell;
 use super::options::Threads;
-use super::output::{Format, Output, despite_closed_pipe, to_stdout};
+use super::output::{Format, Output, despite_closed_pipe, to_stdout, usual_views};
 use crate::error::{Error, shown};
 use crate::files;
 use crate::fit::{self, FitOptions, Fitted, Measurements};
@@ -69,7 +71,7 @@ impl Fit {
                 "--output needs a file, as standard output takes the parameters".into(),
             ));
         }
-        let measurements = Measurements::from_files(&self.links, &self.nodes)?;
+        let measurements = self.measurements()?;
         let (options, plots) = (self.options(&measurements), self.plot_paths());
         self.plots.as_deref().map(files::make_folder).transpose()?;
         let outputs = Outputs::of("fit", [&self.links, &self.nodes]);
@@ -77,16 +79,13 @@ impl Fit {
 
         let fit = self.threads.run(|| fit::fit(&measurements, &options))?;
         despite_closed_pipe(to_stdout(|out| print(out, &fit, self.output.format)))?;
-        for warning in &fit.warnings {
-            tell(&format!("warning: {warning}"));
-        }
+        warn(&fit);
         let mut made = Vec::new();
         if let Some(path) = &self.scenario {
             made.push((path.clone(), fit.scenario()?.into_bytes()));
         }
         if let Some(paths) = plots {
-            let pictures = [fit.loss_svg(), fit.correlation_svg()].map(String::into_bytes);
-            made.extend(paths.into_iter().zip(pictures));
+            made.extend(paths.into_iter().zip(pictures(&fit)));
         }
         outputs.write(&made)?;
         for (path, _) in &made {
@@ -103,6 +102,26 @@ impl Fit {
             });
         }
         Ok(())
+    }
+
+    /// All that [`execute`](Self::execute) can print and write.
+    pub(super) fn views(self) -> Result<Views, Error> {
+        let measurements = self.measurements()?;
+        let options = self.options(&measurements);
+        let fit = self.threads.run(|| fit::fit(&measurements, &options))?;
+        warn(&fit);
+        let mut views = usual_views(&fit, &blocks(&fit), |out| write_csv(out, &fit))?;
+        views.extend(PLOTS.map(String::from).into_iter().zip(pictures(&fit)));
+        // The parameters stand even if they make no scenario.
+        views.push(match fit.scenario() {
+            Ok(text) => ("scenario.json".into(), text.into()),
+            Err(error) => ("no-scenario.txt".into(), format!("error: {error}").into()),
+        });
+        Ok(views)
+    }
+
+    fn measurements(&self) -> Result<Measurements, Error> {
+        Measurements::from_files_or([&self.links, &self.nodes], Host::input)
     }
 
     fn options(&self, measurements: &Measurements) -> FitOptions {
@@ -133,39 +152,56 @@ impl Fit {
     }
 }
 
+fn warn(fit: &fit::Fit) {
+    for warning in &fit.warnings {
+        tell(&format!("warning: {warning}"));
+    }
+}
+
+/// The [`PLOTS`].
+fn pictures(fit: &fit::Fit) -> [Vec<u8>; 2] {
+    [fit.loss_svg(), fit.correlation_svg()].map(String::into_bytes)
+}
+
 fn print(out: &mut dyn Write, fit: &fit::Fit, format: Format) -> Result<(), Error> {
-    let words = |words: &[&str]| Vec::from_iter(words.iter().map(|&word| word.to_owned()));
     match format {
         Format::Json => files::write_json(out, fit),
-        Format::Csv => {
-            let row = |(name, one): (&str, Fitted)| {
-                let numbers = [one.mean, one.ci95, one.low, one.high].map(|x| csv::number(Some(x)));
-                [&[name.into()], &numbers[..], &[one.settled.to_string()]].concat()
-            };
-            let header = words(&["parameter", "mean", "ci95", "low", "high", "settled"]);
-            Ok(csv::write_rows(
-                out,
-                [header].into_iter().chain(fit.parameters().map(row)),
-            )?)
-        }
-        Format::Table => {
-            let row = |(name, one): (&str, Fitted)| {
-                let [mean, low, high] = [one.mean, one.low, one.high].map(|x| significant(x, 3));
-                let remark = if one.settled { "" } else { "not settled" };
-                words(&[name, &mean, &format!("{low} to {high}"), remark])
-            };
-            let censored = match fit.censored_pairs {
-                0 => String::new(),
-                count => format!(", {} below the floor", grouped(count as u64)),
-            };
-            let header = words(&["parameter", "fitted", "95% interval", ""]);
-            Ok(writeln!(
-                out,
-                "{}, {} heard{censored}\n\n{}",
-                counted(fit.nodes as u64, "node"),
-                counted(fit.heard_pairs as u64, "pair"),
-                table::grid(header, fit.parameters().map(row), 1)
-            )?)
-        }
+        Format::Csv => Ok(write_csv(out, fit)?),
+        Format::Table => Ok(out.write_all(table::text(&blocks(fit)).as_bytes())?),
     }
+}
+
+fn write_csv(out: impl Write, fit: &fit::Fit) -> io::Result<()> {
+    let row = |(name, one): (&str, Fitted)| {
+        let numbers = [one.mean, one.ci95, one.low, one.high].map(|x| csv::number(Some(x)));
+        [&[name.into()], &numbers[..], &[one.settled.to_string()]].concat()
+    };
+    let header = words(&["parameter", "mean", "ci95", "low", "high", "settled"]);
+    csv::write_rows(out, [header].into_iter().chain(fit.parameters().map(row)))
+}
+
+fn blocks(fit: &fit::Fit) -> [Block; 2] {
+    let row = |(name, one): (&str, Fitted)| {
+        let [mean, low, high] = [one.mean, one.low, one.high].map(|x| significant(x, 3));
+        let remark = if one.settled { "" } else { "not settled" };
+        words(&[name, &mean, &format!("{low} to {high}"), remark])
+    };
+    let censored = match fit.censored_pairs {
+        0 => String::new(),
+        count => format!(", {} below the floor", grouped(count as u64)),
+    };
+    let header = words(&["parameter", "fitted", "95% interval", ""]);
+    let heading = format!(
+        "{}, {} heard{censored}",
+        counted(fit.nodes as u64, "node"),
+        counted(fit.heard_pairs as u64, "pair")
+    );
+    [
+        heading.into(),
+        table::grid(header, fit.parameters().map(row), 1),
+    ]
+}
+
+fn words(words: &[&str]) -> Vec<String> {
+    words.iter().map(|&word| word.to_owned()).collect()
 }

@@ -3,6 +3,7 @@
 
 use std::path::Path;
 
+use super::host::Host;
 use super::messages::tell;
 use crate::error::shown;
 
@@ -11,6 +12,10 @@ const INTERRUPTED: i32 = 130;
 
 /// Pieces appear whole or not at all, so there is nothing to wind down, and no harm if this fails.
 pub(super) fn explain(folder: &Path) {
+    // Signals are a host's own business.
+    if Host::current().is_some() {
+        return;
+    }
     let message = format!(
         "\nInterrupted. {} keeps the finished pieces, and the same command resumes.",
         shown(folder)

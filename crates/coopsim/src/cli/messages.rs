@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use super::host::Host;
+
 /// Whether what a command checked is in order.
 #[derive(PartialEq)]
 pub(super) enum Finding {
@@ -9,7 +11,10 @@ pub(super) enum Finding {
     Fault,
 }
 
-/// A line on standard error. If that is closed there is no one to tell.
+/// A line for the host, or on standard error. If that is closed there is no one to tell.
 pub(super) fn tell(message: &str) {
-    _ = writeln!(io::stderr(), "{message}");
+    match Host::current() {
+        Some(host) => host.news().lines.push(message.into()),
+        None => _ = writeln!(io::stderr(), "{message}"),
+    }
 }

@@ -6,8 +6,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use coopsim_analytics::Verdict;
 
+use super::host::Host;
 use super::messages::tell;
-use crate::error::Error;
+use crate::error::{Error, shown};
 use crate::protocols::Protocols;
 use crate::scenario::{Loader, Scenario};
 
@@ -40,11 +41,14 @@ impl Overrides {
         path: &std::path::Path,
         protocols: &Protocols,
     ) -> Result<Scenario, Error> {
-        let scenario = self
+        let loader = self
             .assignments
             .iter()
-            .fold(Loader::default().protocols(protocols.clone()), Loader::set)
-            .file(path)?;
+            .fold(Loader::default().protocols(protocols.clone()), Loader::set);
+        let scenario = match Host::input(path) {
+            Some(text) => loader.text(&shown(path), &text),
+            None => loader.file(path),
+        }?;
         scenario
             .warnings()
             .iter()
@@ -93,8 +97,10 @@ impl Threads {
         &self,
         work: impl FnOnce() -> Result<T, Error> + Send,
     ) -> Result<T, Error> {
+        let host = Host::current();
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.map_or(0, usize::from))
+            .start_handler(move |_| host.iter().for_each(Host::adopt_thread))
             .build();
         pool.map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?
             .install(work)

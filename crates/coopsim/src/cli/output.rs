@@ -4,9 +4,11 @@ use std::io::{self, BufWriter, Write};
 
 use clap::{Args, ValueEnum};
 use coopsim_analytics::{Results, Verdict};
-use coopsim_report::{csv, table, words};
+use coopsim_report::table::{self, Block};
+use coopsim_report::{csv, words};
 use serde::Serialize;
 
+use super::host::Views;
 use super::messages::tell;
 use crate::error::Error;
 use crate::files;
@@ -74,63 +76,104 @@ impl From<Format> for Form {
 
 /// Results, with what `validate` adds to them.
 #[derive(Serialize)]
-pub(super) struct Printed<'a> {
+pub(super) struct Printed {
     #[serde(flatten)]
-    pub(super) results: &'a Results,
+    pub(super) results: Results,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) verdict: Option<&'a Verdict>,
+    pub(super) verdict: Option<Verdict>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) trace: Option<&'a Checked>,
+    pub(super) trace: Option<Checked>,
+    /// The warnings that were given before the work.
+    #[serde(skip)]
+    told: Vec<String>,
 }
 
-impl<'a> Printed<'a> {
-    pub(super) fn of(results: &'a Results) -> Self {
+impl Printed {
+    pub(super) fn of(results: Results, told: &[String]) -> Self {
         Self {
             results,
             verdict: None,
             trace: None,
+            told: told.into(),
         }
     }
 
-    /// Prints the results, then the warnings that are not among those `told` already.
-    pub(super) fn print(&self, form: impl Into<Form>, told: &[String]) -> Result<(), Error> {
+    /// Prints the results, then their warnings.
+    pub(super) fn print(&self, form: impl Into<Form>) -> Result<(), Error> {
         let Form { format, row } = form.into();
         let printed = to_stdout(|out| match format {
             Format::Json => files::write_json(out, self),
             Format::Csv => Ok(match row {
-                Row::Point => csv::write(out, self.results, self.verdict),
-                Row::Flow => out.write_all(&csv::flows(self.results)),
-                Row::Node => out.write_all(&csv::nodes(self.results)),
+                Row::Point => csv::write(out, &self.results, self.verdict.as_ref()),
+                Row::Flow => out.write_all(&csv::flows(&self.results)),
+                Row::Node => out.write_all(&csv::nodes(&self.results)),
             }?),
-            Format::Table => {
-                out.write_all(table::render(self.results, self.verdict).as_bytes())?;
-                Ok(self
-                    .trace
-                    .map_or(Ok(()), |trace| writeln!(out, "{}", invariants_held(trace)))?)
-            }
+            Format::Table => Ok(out.write_all(table::text(&self.blocks()).as_bytes())?),
         });
         if format == Format::Csv {
-            if row == Row::Point && csv::omits_flows(self.results) {
+            if row == Row::Point && csv::omits_flows(&self.results) {
                 tell(
                     "note: the flows are too many for columns of their own; `run` and `merge` list them with --per flow",
                 );
             }
-            words::notes(self.results)
+            words::notes(&self.results)
                 .iter()
                 .for_each(|note| tell(&format!("note: {note}")));
             self.verdict
+                .as_ref()
                 .map(|verdict| words::verdict(verdict, &self.results.points))
                 .into_iter()
-                .chain(self.trace.map(invariants_held))
+                .chain(self.trace.as_ref().map(invariants_held))
                 .for_each(|line| tell(&line));
         }
-        for warning in words::warnings(self.results) {
-            if !told.iter().any(|known| warning.starts_with(known)) {
+        self.warn();
+        printed
+    }
+
+    /// Gives the warnings, and all that [`print`](Self::print) can print.
+    pub(super) fn views(&self) -> Result<Views, Error> {
+        self.warn();
+        let mut views = usual_views(self, &self.blocks(), |out| {
+            csv::write(out, &self.results, self.verdict.as_ref())
+        })?;
+        views.push(("flows.csv".into(), csv::flows(&self.results)));
+        views.push(("nodes.csv".into(), csv::nodes(&self.results)));
+        Ok(views)
+    }
+
+    fn blocks(&self) -> Vec<Block> {
+        let mut blocks = table::blocks(&self.results, self.verdict.as_ref());
+        if let Some(trace) = &self.trace {
+            let verdict = blocks.pop().unwrap_or_default();
+            blocks.push(verdict.then(invariants_held(trace)));
+        }
+        blocks
+    }
+
+    fn warn(&self) {
+        for warning in words::warnings(&self.results) {
+            if !self.told.iter().any(|known| warning.starts_with(known)) {
                 tell(&format!("warning: {warning}"));
             }
         }
-        printed
     }
+}
+
+/// Each [`Format`] of one output, and its tables for a notebook.
+pub(super) fn usual_views(
+    data: &impl Serialize,
+    blocks: &[Block],
+    write_csv: impl FnOnce(&mut Vec<u8>) -> io::Result<()>,
+) -> Result<Views, Error> {
+    let (mut json, mut csv) = (Vec::new(), Vec::new());
+    files::write_json(&mut json, data)?;
+    write_csv(&mut csv)?;
+    Ok(vec![
+        ("json".into(), json),
+        ("csv".into(), csv),
+        ("txt".into(), table::text(blocks).into()),
+        ("html".into(), table::html(blocks).into()),
+    ])
 }
 
 fn invariants_held(trace: &Checked) -> String {

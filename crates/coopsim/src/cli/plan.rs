@@ -3,17 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
-use coopsim_report::words;
+use coopsim_report::{table, words};
 
+use super::host::Views;
 use super::messages::{Finding, tell};
 use super::options::{ScenarioFile, Threads};
-use super::output::{Format, Output, despite_closed_pipe, to_stdout};
+use super::output::{Format, Output, despite_closed_pipe, to_stdout, usual_views};
 use super::progress;
 use crate::error::{Error, shown};
 use crate::files;
 use crate::outputs::Outputs;
 use crate::plan;
 use crate::protocols::Protocols;
+use crate::scenario::Scenario;
 
 const FILES: [&str; 4] = ["pareto.svg", "pareto.csv", "recommended.json", "map.svg"];
 
@@ -65,6 +67,43 @@ pub(super) struct Plan {
 
 impl Plan {
     pub(super) fn execute(mut self, protocols: &Protocols) -> Result<Finding, Error> {
+        let scenario = self.load(protocols)?;
+        let outputs = Outputs::of("plan", [&self.scenario.path]);
+        if let Some(folder) = &self.folder {
+            files::make_folder(folder)?;
+            outputs.check(FILES.map(|name| folder.join(name)))?;
+        }
+        let plan = self.make(&scenario)?;
+        despite_closed_pipe(to_stdout(|out| match self.output.format {
+            Format::Table => Ok(out.write_all(table::text(&plan.blocks()).as_bytes())?),
+            Format::Json => files::write_json(out, &plan),
+            Format::Csv => Ok(plan.write_csv(out)?),
+        }))?;
+        remark_on(&plan);
+        if let Some(folder) = &self.folder {
+            write(&plan, folder, &outputs)?;
+        } else if self.output.format == Format::Table {
+            tell("With --output DIR, this also draws the Pareto front and any chosen sites.");
+        }
+        Ok(if plan.finding == plan::Finding::Met {
+            Finding::Fine
+        } else {
+            Finding::Fault
+        })
+    }
+
+    /// All that [`execute`](Self::execute) can print and write.
+    pub(super) fn views(mut self, protocols: &Protocols) -> Result<Views, Error> {
+        let scenario = self.load(protocols)?;
+        let plan = self.make(&scenario)?;
+        remark_on(&plan);
+        let mut views = usual_views(&plan, &plan.blocks(), |out| plan.write_csv(out))?;
+        let made = FILES.into_iter().zip(contents(&plan)?);
+        views.extend(made.filter_map(|(name, bytes)| Some((name.into(), bytes?))));
+        Ok(views)
+    }
+
+    fn load(&mut self, protocols: &Protocols) -> Result<Scenario, Error> {
         let flags = [
             ("objective", &self.objective),
             ("min_throughput_mbps", &self.min_throughput_mbps),
@@ -79,44 +118,29 @@ impl Plan {
             .into_iter()
             .filter_map(|(key, value)| Some(format!("plan.{key}={}", value.as_ref()?)));
         self.scenario.overrides.assignments.extend(assignments);
-        let scenario = self.scenario.load(protocols)?;
-        let outputs = Outputs::of("plan", [&self.scenario.path]);
-        if let Some(folder) = &self.folder {
-            files::make_folder(folder)?;
-            outputs.check(FILES.map(|name| folder.join(name)))?;
-        }
-        let plan = progress::showing(|progress| {
-            self.threads.run(|| plan::Plan::make(&scenario, progress))
-        })?;
-        despite_closed_pipe(to_stdout(|out| match self.output.format {
-            Format::Table => Ok(out.write_all(plan.table().as_bytes())?),
-            Format::Json => files::write_json(out, &plan),
-            Format::Csv => Ok(plan.write_csv(out)?),
-        }))?;
-        plan.notes
-            .iter()
-            .for_each(|note| tell(&format!("note: {note}")));
-        // Those of a single deployment say nothing of the share.
-        let simulated = plan
-            .confirmation
-            .iter()
-            .filter(|_| plan.goal.min_share.is_none());
-        let warnings = simulated.flat_map(words::warnings);
-        warnings.for_each(|warning| tell(&format!("warning: in the trial, {warning}")));
-        if let Some(folder) = &self.folder {
-            write(&plan, folder, &outputs)?;
-        } else if self.output.format == Format::Table {
-            tell("With --output DIR, this also draws the Pareto front and any chosen sites.");
-        }
-        Ok(if plan.finding == plan::Finding::Met {
-            Finding::Fine
-        } else {
-            Finding::Fault
-        })
+        self.scenario.load(protocols)
+    }
+
+    fn make(&self, scenario: &Scenario) -> Result<plan::Plan, Error> {
+        progress::showing(|progress| self.threads.run(|| plan::Plan::make(scenario, progress)))
     }
 }
 
-fn write(plan: &plan::Plan, folder: &Path, outputs: &Outputs) -> Result<(), Error> {
+fn remark_on(plan: &plan::Plan) {
+    plan.notes
+        .iter()
+        .for_each(|note| tell(&format!("note: {note}")));
+    // Those of a single deployment say nothing of the share.
+    let simulated = plan
+        .confirmation
+        .iter()
+        .filter(|_| plan.goal.min_share.is_none());
+    let warnings = simulated.flat_map(words::warnings);
+    warnings.for_each(|warning| tell(&format!("warning: in the trial, {warning}")));
+}
+
+/// What each of the [`FILES`] holds, if this plan has it.
+fn contents(plan: &plan::Plan) -> Result<[Option<Vec<u8>>; FILES.len()], Error> {
     let (mut table, mut scenario) = (Vec::new(), None);
     plan.write_csv(&mut table)?;
     if let Some(recommended) = plan.scenario() {
@@ -124,8 +148,12 @@ fn write(plan: &plan::Plan, folder: &Path, outputs: &Outputs) -> Result<(), Erro
     }
     let [plot, map] =
         [Some(plan.pareto_svg()), plan.map_svg()].map(|svg| svg.map(String::into_bytes));
+    Ok([plot, Some(table), scenario, map])
+}
+
+fn write(plan: &plan::Plan, folder: &Path, outputs: &Outputs) -> Result<(), Error> {
     let mut made = Vec::new();
-    for (name, bytes) in FILES.into_iter().zip([plot, Some(table), scenario, map]) {
+    for (name, bytes) in FILES.into_iter().zip(contents(plan)?) {
         let path = folder.join(name);
         match bytes {
             Some(bytes) => made.push((path, bytes)),

@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 
 use coopsim_report::figure::{Candidate, pareto_svg};
+use coopsim_report::table::{self, Block};
 use coopsim_report::words::{self, prediction};
-use coopsim_report::{csv, map, table};
+use coopsim_report::{csv, map};
 use serde_json::Value;
 
 use crate::plan::{Choice, Finding, Plan, Site};
@@ -65,7 +66,7 @@ impl Plan {
         asked.map(|(_, column)| column).collect()
     }
 
-    pub(super) fn grid(&self) -> String {
+    pub(super) fn grid(&self) -> Block {
         let has_sites = self.candidates.iter().any(|one| one.sites.is_some());
         let mut columns = [&USUAL_COLUMNS[..], &self.goal_columns()].concat();
         columns.retain(|(_, of)| self.candidates.iter().any(|one| of(one).is_some()));

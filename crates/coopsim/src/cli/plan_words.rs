@@ -2,7 +2,7 @@
 
 use coopsim_analytics::Results;
 use coopsim_network::Metric;
-use coopsim_report::table;
+use coopsim_report::table::{self, Block};
 use coopsim_report::words::{self, counted, plain, prediction, significant};
 use coopsim_scenario::Objective;
 
@@ -10,15 +10,15 @@ use super::plan_view::site_list;
 use crate::plan::{Check, Choice, Finding, Limit, Plan, Site, Trial};
 
 impl Plan {
-    pub(super) fn table(&self) -> String {
+    pub(super) fn blocks(&self) -> Vec<Block> {
         let heading = format!("{}\n{}", self.goal_in_words(), self.search_in_words());
         let is_set_aside =
             |trial: &&Trial| self.trial().is_none_or(|own| own.chosen != trial.chosen);
         let set_aside = self.trials.iter().filter(is_set_aside).map(Trial::in_words);
         let mut paragraphs = vec![
-            heading,
+            heading.into(),
             self.grid(),
-            set_aside.collect::<Vec<_>>().join("\n"),
+            set_aside.collect::<Vec<_>>().join("\n").into(),
         ];
         match (&self.recommended, self.trial(), &self.confirmation) {
             (Some(choice), Some(trial), Some(results)) => {
@@ -27,14 +27,17 @@ impl Plan {
                 } else {
                     "Undecided"
                 };
-                paragraphs.push(format!("{word}: {}.", choice.in_words()));
+                paragraphs.push(format!("{word}: {}.", choice.in_words()).into());
                 paragraphs.push(trial.evidence());
                 paragraphs.push(simulation(choice, trial, results));
             }
-            _ => paragraphs.extend(self.nearest_miss.as_ref().map(|miss| self.refusal(miss))),
+            _ => paragraphs.extend(
+                self.nearest_miss
+                    .as_ref()
+                    .map(|miss| self.refusal(miss).into()),
+            ),
         }
-        paragraphs.retain(|paragraph| !paragraph.is_empty());
-        paragraphs.join("\n\n") + "\n"
+        paragraphs
     }
 
     fn refusal(&self, miss: &Choice) -> String {
@@ -140,9 +143,9 @@ impl Trial {
     }
 
     /// Its checks, and what would decide them; nothing without constraints.
-    fn evidence(&self) -> String {
+    fn evidence(&self) -> Block {
         if self.checks.is_empty() {
-            return String::new();
+            return Block::default();
         }
         let headings = ["constraint", "limit", "judged by", "value", "interval", ""];
         let row = |check: &Check| {
@@ -157,11 +160,12 @@ impl Trial {
                 finding,
             ]
         };
-        let mut text = table::grid(
+        let grid = table::grid(
             headings.map(String::from).into(),
             self.checks.iter().map(row),
             3,
         );
+        let mut text = String::new();
         if let Some(found) = self.deployments {
             text += &format!(
                 "\nOf the deployments drawn, {} met the constraints, {} did not, and {} remained undecided.",
@@ -181,7 +185,7 @@ impl Trial {
                 .filter(|check| check.finding == Finding::Undecided);
             text.extend(open.filter_map(Check::looser_limit));
         }
-        text
+        grid.then(text.trim_start().to_owned())
     }
 }
 
@@ -265,14 +269,14 @@ fn relays_in_words(relays: usize, sites: Option<&[Site]>) -> String {
 }
 
 /// The search's figures beside those of the fresh simulation.
-fn simulation(choice: &Choice, trial: &Trial, results: &Results) -> String {
+fn simulation(choice: &Choice, trial: &Trial, results: &Results) -> Block {
     let seed = &results.scenario["run"]["seed"];
     let verdict = if trial.finding == Finding::Met {
         "confirms it"
     } else {
         "does NOT confirm it"
     };
-    let verdict = format!("A trial with fresh draws (seed {seed}) {verdict}.");
+    let verdict = Block::from(format!("A trial with fresh draws (seed {seed}) {verdict}."));
     // A few deployments say little beside those that were counted.
     if trial.deployments.is_some() {
         return verdict;
@@ -291,5 +295,5 @@ fn simulation(choice: &Choice, trial: &Trial, results: &Results) -> String {
     };
     let headings = ["metric", "planned", "simulated", "95%"].map(String::from);
     let grid = table::grid(headings.into(), planned.into_iter().filter_map(row), 1);
-    format!("{verdict}\n{grid}")
+    verdict.then(grid)
 }

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::host::Host;
 use super::messages::tell;
 
 const BAR_AFTER: Duration = Duration::from_secs(1);
@@ -15,6 +16,12 @@ const STEPS: f64 = 10_000.0;
 
 /// Runs `work`, which reports each share of itself that it gets done.
 pub(super) fn showing<T>(work: impl FnOnce(&(dyn Fn(f64) + Sync)) -> T) -> T {
+    if let Some(host) = Host::current() {
+        return work(&|share| {
+            let done = &mut host.news().done;
+            *done = Some((done.unwrap_or(0.0) + share).min(1.0));
+        });
+    }
     let style =
         ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} gone, about {eta} left");
     let bar = ProgressBar::with_draw_target(Some(STEPS as u64), ProgressDrawTarget::hidden());

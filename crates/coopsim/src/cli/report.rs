@@ -137,53 +137,64 @@ impl Report {
     }
 
     fn read(&self, path: &Path, protocols: &Protocols) -> Result<Input, Error> {
-        Folder::refuse_edits(path)?;
-        let mut results = match Folder::results_file(path) {
-            finished if finished.is_file() => read_results(&finished)?,
-            _ if Split::is_at(path) => {
-                let reason =
-                    "its shards are not merged yet; `coopsim merge` names any that are unfinished";
-                return Err(Error::unreadable(path, reason));
-            }
-            _ if path.is_dir() => read_unfinished(path, protocols)?,
-            _ if holds_results(path) => read_results(path)?,
-            _ => {
-                return Ok(Input::ToRun(Box::new(
-                    self.overrides.load(path, protocols)?,
-                )));
-            }
-        };
-        let is_of_the_page = |assignment: &&String| {
-            ["report", "name", "description"]
-                .contains(&assignment.split(['.', '=']).next().unwrap_or_default())
-        };
-        if let Some(assignment) = self
-            .overrides
-            .assignments
-            .iter()
-            .find(|assignment| !is_of_the_page(assignment))
-        {
-            let reason =
-                "on stored results, --set can change only `report`, `name` and `description`";
-            return Err(Error::Input(format!(
-                "--set {} cannot apply to {}: {reason}",
-                plain(assignment),
-                shown(path)
+        let Some(mut results) = read_stored(path, protocols)? else {
+            return Ok(Input::ToRun(Box::new(
+                self.overrides.load(path, protocols)?,
             )));
-        }
-        if !self.overrides.assignments.is_empty() {
-            let loader = self
-                .overrides
-                .assignments
-                .iter()
-                .fold(Loader::default().protocols(protocols.clone()), Loader::set);
-            results.scenario = loader
-                .text(&shown(path), &results.scenario.to_string())?
-                .resolved()
-                .clone();
-        }
+        };
+        restyle(&mut results, path, &self.overrides.assignments, protocols)?;
         Ok(Input::Stored(results))
     }
+}
+
+/// The results in the file or campaign at `path`; `None` for any other file.
+pub(super) fn read_stored(path: &Path, protocols: &Protocols) -> Result<Option<Results>, Error> {
+    Folder::refuse_edits(path)?;
+    Ok(Some(match Folder::results_file(path) {
+        finished if finished.is_file() => read_results(&finished)?,
+        _ if Split::is_at(path) => {
+            let reason =
+                "its shards are not merged yet; `coopsim merge` names any that are unfinished";
+            return Err(Error::unreadable(path, reason));
+        }
+        _ if path.is_dir() => read_unfinished(path, protocols)?,
+        _ if holds_results(path) => read_results(path)?,
+        _ => return Ok(None),
+    }))
+}
+
+/// Changes how the `results` from `path` are drawn.
+pub(super) fn restyle(
+    results: &mut Results,
+    path: &Path,
+    assignments: &[String],
+    protocols: &Protocols,
+) -> Result<(), Error> {
+    let is_of_the_page = |assignment: &&String| {
+        ["report", "name", "description"]
+            .contains(&assignment.split(['.', '=']).next().unwrap_or_default())
+    };
+    if let Some(assignment) = assignments
+        .iter()
+        .find(|assignment| !is_of_the_page(assignment))
+    {
+        let reason = "on stored results, --set can change only `report`, `name` and `description`";
+        return Err(Error::Input(format!(
+            "--set {} cannot apply to {}: {reason}",
+            plain(assignment),
+            shown(path)
+        )));
+    }
+    if !assignments.is_empty() {
+        let loader = assignments
+            .iter()
+            .fold(Loader::default().protocols(protocols.clone()), Loader::set);
+        results.scenario = loader
+            .text(&shown(path), &results.scenario.to_string())?
+            .resolved()
+            .clone();
+    }
+    Ok(())
 }
 
 /// Each file's name without its ending, or its whole path where others share that name.

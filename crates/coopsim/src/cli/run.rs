@@ -51,6 +51,24 @@ pub(super) struct Run {
 impl Run {
     pub(super) fn execute(mut self, protocols: &Protocols) -> Result<(), Error> {
         let form = self.output.form()?;
+        if let Some(printed) = self.work(protocols)? {
+            return printed.print(form);
+        }
+        let shard = self.shard.unwrap_or(Shard::WHOLE);
+        tell(&format!(
+            "Shard {shard} is finished. `coopsim merge` joins all {} into results.",
+            shard.count
+        ));
+        match form.format {
+            Format::Json => to_stdout(|out| {
+                files::write_json(out, &json!({ "version": 1, "finished_shard": shard }))
+            }),
+            _ => Ok(()),
+        }
+    }
+
+    /// A shard has no results of its own.
+    pub(super) fn work(&mut self, protocols: &Protocols) -> Result<Option<Printed>, Error> {
         let assignments = &mut self.scenario.overrides.assignments;
         assignments.extend(self.compare.assignments());
         let is_meant_as_file =
@@ -85,19 +103,7 @@ impl Run {
                 }
             })
         })?;
-        if let Some(results) = results {
-            return Printed::of(&results).print(form, scenario.warnings());
-        }
-        tell(&format!(
-            "Shard {shard} is finished. `coopsim merge` joins all {} into results.",
-            shard.count
-        ));
-        match form.format {
-            Format::Json => to_stdout(|out| {
-                files::write_json(out, &json!({ "version": 1, "finished_shard": shard }))
-            }),
-            _ => Ok(()),
-        }
+        Ok(results.map(|results| Printed::of(results, scenario.warnings())))
     }
 }
 
@@ -121,6 +127,10 @@ pub(super) struct Theory {
 
 impl Theory {
     pub(super) fn execute(self, protocols: &Protocols) -> Result<(), Error> {
+        self.work(protocols)?.print(self.output.format)
+    }
+
+    pub(super) fn work(&self, protocols: &Protocols) -> Result<Printed, Error> {
         let scenario = self.scenario.load(protocols)?;
         let only = metrics_named(&self.only, protocols)?;
         let results = progress::showing(|progress| {
@@ -143,7 +153,7 @@ impl Theory {
                 metric.name()
             ));
         }
-        Printed::of(&results).print(self.output.format, scenario.warnings())
+        Ok(Printed::of(results, scenario.warnings()))
     }
 }
 
@@ -188,6 +198,15 @@ pub(super) struct Validate {
 
 impl Validate {
     pub(super) fn execute(self, protocols: &Protocols) -> Result<Finding, Error> {
+        let printed = self.work(protocols)?;
+        despite_closed_pipe(printed.print(self.output.format))?;
+        Ok(match printed.verdict.map(|verdict| verdict.outcome) {
+            Some(Outcome::Disagree) => Finding::Fault,
+            _ => Finding::Fine,
+        })
+    }
+
+    pub(super) fn work(&self, protocols: &Protocols) -> Result<Printed, Error> {
         let scenario = self.scenario.load(protocols)?;
         let (results, checked) = self.threads.run(|| match &self.trace {
             Some(path) => {
@@ -211,17 +230,10 @@ impl Validate {
             }
             checked => checked,
         };
-        let printed = Printed {
-            results: &results,
-            verdict: Some(&verdict),
-            trace: checked.as_ref(),
-        };
-        despite_closed_pipe(printed.print(self.output.format, scenario.warnings()))?;
-        Ok(if verdict.outcome == Outcome::Disagree {
-            Finding::Fault
-        } else {
-            Finding::Fine
-        })
+        let mut printed = Printed::of(results, scenario.warnings());
+        printed.verdict = Some(verdict);
+        printed.trace = checked;
+        Ok(printed)
     }
 }
 
@@ -250,6 +262,6 @@ impl Merge {
             self.threads
                 .run(|| campaign::merge(&folders, &assignments, protocols, progress))
         })?;
-        Printed::of(&results).print(form, &[])
+        Printed::of(results, &[]).print(form)
     }
 }

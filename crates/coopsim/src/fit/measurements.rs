@@ -48,8 +48,16 @@ impl Measurements {
 
     /// The same, from files.
     pub fn from_files(links: impl AsRef<Path>, nodes: impl AsRef<Path>) -> Result<Self, Error> {
-        let (links, nodes) = (links.as_ref(), nodes.as_ref());
-        Self::read((links, &contents(links)?), (nodes, &contents(nodes)?))
+        Self::from_files_or([links.as_ref(), nodes.as_ref()], |_| None)
+    }
+
+    /// The same, unless `text_of` has a table in place of its file.
+    pub(crate) fn from_files_or(
+        [links, nodes]: [&Path; 2],
+        text_of: fn(&Path) -> Option<String>,
+    ) -> Result<Self, Error> {
+        let bytes = |path| text_of(path).map_or_else(|| contents(path), |text| Ok(text.into()));
+        Self::read((links, &bytes(links)?), (nodes, &bytes(nodes)?))
     }
 
     fn read(links: (&Path, &[u8]), nodes: (&Path, &[u8])) -> Result<Self, Error> {

@@ -5,11 +5,12 @@ use std::collections::BTreeSet;
 use coopsim_analytics::{Estimate, PointResult};
 use coopsim_network::Metric;
 
-use super::grid::{grid, swept_cells, swept_headings};
+use super::block::{Block, grid};
+use super::grid::{swept_cells, swept_headings};
 use crate::words::{self, MISSING, plain, significant};
 
 /// A table for each of `metrics` that differs anywhere, and a line on how the points were paired.
-pub(super) fn tables(points: &[PointResult], metrics: &[Metric]) -> Vec<String> {
+pub(super) fn tables(points: &[PointResult], metrics: &[Metric]) -> Vec<Block> {
     let all = || points.iter().flat_map(|point| &point.against_baseline);
     let Some(first) = all().next() else {
         return Vec::new();
@@ -27,14 +28,14 @@ pub(super) fn tables(points: &[PointResult], metrics: &[Metric]) -> Vec<String> 
         let headings = [&keys[..], &headings].concat();
         (!rows.is_empty()).then(|| {
             let rows = grid(headings, rows, keys.len());
-            format!("{} against {baseline}\n{rows}", metric.name())
+            Block::from(format!("{} against {baseline}", metric.name())).then(rows)
         })
     };
     let mut blocks: Vec<_> = metrics.iter().filter_map(table).collect();
     let units: BTreeSet<_> = all().filter_map(|one| one.paired_by.as_deref()).collect();
     if !units.is_empty() {
         let units = plain(&Vec::from_iter(units).join(" or "));
-        blocks.push(format!("Differences are paired by {units}."));
+        blocks.push(format!("Differences are paired by {units}.").into());
     }
     blocks
 }

@@ -3,7 +3,8 @@
 use coopsim_analytics::{PointResult, Results, Verdict};
 use coopsim_network::Metric;
 
-use super::grid::{MOST_DETAIL_ROWS, grid, swept_cells, swept_headings};
+use super::block::{Block, grid, text};
+use super::grid::{MOST_DETAIL_ROWS, swept_cells, swept_headings};
 use super::heading::heading;
 use super::{differences, shares};
 use crate::selection::{has_value, headline, shows_flows, with_own_metrics};
@@ -20,11 +21,16 @@ const SWEEP_METRICS: [Metric; 5] = [
 /// A longer sweep leaves its flows to them too.
 const MOST_POINTS_WITH_FLOWS: usize = 8;
 
-/// The tables of `results`; with a `verdict`, also how each value stands to its theory.
+/// The [`blocks`] of `results` for a terminal.
 pub fn render(results: &Results, verdict: Option<&Verdict>) -> String {
+    text(&blocks(results, verdict))
+}
+
+/// The tables of `results`; with a `verdict`, also how each value stands to its theory.
+pub fn blocks(results: &Results, verdict: Option<&Verdict>) -> Vec<Block> {
     let points = &results.points[..];
     let columns = Columns::of(points, verdict);
-    let mut blocks = vec![heading(results)];
+    let mut blocks = vec![Block::from(heading(results))];
     match points {
         [point] if point.parameters.is_empty() => {
             blocks.extend(single(point, &columns, shows_flows(results)))
@@ -38,7 +44,7 @@ pub fn render(results: &Results, verdict: Option<&Verdict>) -> String {
     if shows_flows(results) && verdict.is_none() && points.len() <= MOST_POINTS_WITH_FLOWS {
         for point in points.iter().filter(|point| !point.parameters.is_empty()) {
             let place = words::parameters(&point.parameters);
-            blocks.extend(shares::flows(point).map(|flows| format!("{place}\n{flows}")));
+            blocks.extend(shares::flows(point).map(|flows| Block::from(place).then(flows)));
         }
     }
     let notes = words::notes(results);
@@ -47,11 +53,11 @@ pub fn render(results: &Results, verdict: Option<&Verdict>) -> String {
             .iter()
             .map(|note| format!("note: {note}"))
             .collect::<Vec<_>>()
-            .join("\n"),
+            .join("\n")
+            .into(),
     );
-    blocks.extend(verdict.map(|verdict| words::verdict(verdict, points)));
-    blocks.retain(|block| !block.is_empty());
-    blocks.join("\n\n") + "\n"
+    blocks.extend(verdict.map(|verdict| words::verdict(verdict, points).into()));
+    blocks
 }
 
 /// The columns that have anything to show.
@@ -145,7 +151,7 @@ impl<'a> Columns<'a> {
     }
 }
 
-fn single(point: &PointResult, columns: &Columns<'_>, with_flows: bool) -> Vec<String> {
+fn single(point: &PointResult, columns: &Columns<'_>, with_flows: bool) -> Vec<Block> {
     let metrics = with_own_metrics(Metric::ALL, std::slice::from_ref(point)).into_iter();
     let rows: Vec<_> = metrics
         .filter(|&metric| has_value(point, metric))
@@ -169,7 +175,7 @@ fn single(point: &PointResult, columns: &Columns<'_>, with_flows: bool) -> Vec<S
     [main].into_iter().chain(details).collect()
 }
 
-fn active_counts(point: &PointResult) -> Option<String> {
+fn active_counts(point: &PointResult) -> Option<Block> {
     let simulated = point
         .simulated
         .as_ref()
@@ -215,7 +221,7 @@ fn active_counts(point: &PointResult) -> Option<String> {
 }
 
 /// The means over the key that `compare.over` names.
-fn pooled(results: &Results) -> Vec<String> {
+fn pooled(results: &Results) -> Vec<Block> {
     let (points, over) = (&results.pooled, &results.scenario["compare"]["over"]);
     let counts = || points.iter().filter_map(|point| point.pooled_points);
     let Some((least, most)) = counts().min().zip(counts().max()) else {
@@ -230,10 +236,14 @@ fn pooled(results: &Results) -> Vec<String> {
     let title = format!(
         "Means over {range}{values} of {key}, with intervals from the scatter between them:"
     );
-    [vec![title], sweep(points, &Columns::of(points, None))].concat()
+    [
+        vec![title.into()],
+        sweep(points, &Columns::of(points, None)),
+    ]
+    .concat()
 }
 
-fn sweep(points: &[PointResult], columns: &Columns<'_>) -> Vec<String> {
+fn sweep(points: &[PointResult], columns: &Columns<'_>) -> Vec<Block> {
     let keys = swept_headings(points);
     let is_shown = |&&metric: &&Metric| match columns.verdict {
         Some(_) => points
@@ -258,11 +268,8 @@ fn sweep(points: &[PointResult], columns: &Columns<'_>) -> Vec<String> {
         let rows = points
             .iter()
             .map(|point| columns.row(swept_cells(point), point, metric));
-        format!(
-            "{}\n{}",
-            metric.name(),
-            grid(columns.headings(keys.clone()), rows, keys.len())
-        )
+        let rows = grid(columns.headings(keys.clone()), rows, keys.len());
+        Block::from(metric.name().to_owned()).then(rows)
     };
     let metrics = with_own_metrics(Metric::ALL, points);
     metrics.iter().filter(is_shown).map(block).collect()

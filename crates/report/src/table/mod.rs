@@ -1,5 +1,6 @@
-//! Results as tables for a terminal.
+//! Results as tables for a terminal or a notebook.
 
+mod block;
 mod differences;
 mod grid;
 mod heading;
@@ -7,6 +8,6 @@ mod metrics;
 mod shares;
 mod spreads;
 
-pub use grid::grid;
+pub use block::{Block, grid, html, text};
 pub use heading::heading;
-pub use metrics::render;
+pub use metrics::{blocks, render};

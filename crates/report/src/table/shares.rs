@@ -3,7 +3,8 @@
 use coopsim_analytics::{FlowResult, PointResult};
 use coopsim_network::Metric;
 
-use super::grid::{MOST_DETAIL_ROWS, grid};
+use super::block::{Block, grid};
+use super::grid::MOST_DETAIL_ROWS;
 use super::spreads;
 use crate::selection::stops;
 use crate::words::{self, cut, grouped, plain};
@@ -18,14 +19,14 @@ const FLOW_METRICS: [Metric; 4] = [
 ];
 
 /// Each flow from end to end.
-pub(super) fn flows(point: &PointResult) -> Option<String> {
+pub(super) fn flows(point: &PointResult) -> Option<Block> {
     let (flows, mut remark) = (&point.flows, String::new());
     if flows.len() > MOST_DETAIL_ROWS {
         return Some(spreads::flows(point, &FLOW_METRICS));
     }
     let deployments = point.run.as_ref().and_then(|run| run.deployments);
     if deployments > Some(1) && flows.iter().any(|flow| !flow.via.is_empty()) {
-        remark += "\nAutomatic routes differ between deployments; those of the first are shown.";
+        remark += "Automatic routes differ between deployments; those of the first are shown.";
     }
     let row = |flow: &FlowResult| {
         let route = stops(flow).join(" → ");
@@ -34,11 +35,11 @@ pub(super) fn flows(point: &PointResult) -> Option<String> {
     };
     let headings = FLOW_METRICS.map(|metric| [metric.name().to_owned(), "95%".into()]);
     let headings = [vec!["flow".into()], headings.concat()].concat();
-    (!flows.is_empty()).then(|| grid(headings, flows.iter().map(row), 1) + &remark)
+    (!flows.is_empty()).then(|| grid(headings, flows.iter().map(row), 1).then(remark))
 }
 
 /// The nodes that dropped packets, the worst first.
-pub(super) fn drops(point: &PointResult) -> Option<String> {
+pub(super) fn drops(point: &PointResult) -> Option<Block> {
     let counts = point.nodes.iter().filter_map(|node| {
         let drops = node.drops?;
         (drops.queue_full + drops.retry_limit > 0).then_some((&node.name, drops))
@@ -54,11 +55,11 @@ pub(super) fn drops(point: &PointResult) -> Option<String> {
         ]
     });
     let headings = ["packets dropped at", "queue_full", "retry_limit"].map(String::from);
-    (!counts.is_empty()).then(|| grid(headings.into(), rows, 1) + &remark)
+    (!counts.is_empty()).then(|| grid(headings.into(), rows, 1).then(remark))
 }
 
 /// The nodes that helped others, the busiest first.
-pub(super) fn helpers(point: &PointResult) -> Option<String> {
+pub(super) fn helpers(point: &PointResult) -> Option<Block> {
     let mut helpers: Vec<_> = (point.nodes.iter())
         .filter_map(|node| Some((node, node.helped?)))
         .collect();
@@ -78,7 +79,7 @@ pub(super) fn helpers(point: &PointResult) -> Option<String> {
         "transmit_s",
         "energy_j",
     ];
-    (!helpers.is_empty()).then(|| grid(headings.map(String::from).into(), rows, 1) + &remark)
+    (!helpers.is_empty()).then(|| grid(headings.map(String::from).into(), rows, 1).then(remark))
 }
 
 /// Keeps the first few of too many `nodes`, and says how many more `did` the same.
@@ -87,11 +88,11 @@ fn shorten<T>(nodes: &mut Vec<T>, did: &str) -> String {
         return String::new();
     }
     let more = nodes.split_off(WORST_SHOWN).len();
-    format!("\n{} more nodes {did}.", grouped(more as u64))
+    format!("{} more nodes {did}.", grouped(more as u64))
 }
 
 /// Many nodes are summed up if they `differ`, and left out otherwise.
-pub(super) fn nodes(point: &PointResult, differ: bool) -> Option<String> {
+pub(super) fn nodes(point: &PointResult, differ: bool) -> Option<Block> {
     let duration_s = point
         .run
         .as_ref()

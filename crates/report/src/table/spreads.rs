@@ -3,7 +3,7 @@
 use coopsim_analytics::{NodeResult, PointResult};
 use coopsim_network::Metric;
 
-use super::grid::grid;
+use super::block::{Block, grid};
 use crate::spread::{percentile, ranked_flows, rising};
 use crate::words::{self, counted, cut, grouped, plain};
 
@@ -18,7 +18,7 @@ const PERCENTILES: [(&str, usize); 7] = [
 ];
 const MOST_NAMED_FLOWS: usize = 3;
 
-pub(super) fn flows(point: &PointResult, metrics: &[Metric]) -> String {
+pub(super) fn flows(point: &PointResult, metrics: &[Metric]) -> Block {
     let row = |&metric: &Metric| {
         let values = ranked_flows(point, metric).into_iter().map(|flow| flow.1);
         (metric.name(), values.collect())
@@ -49,13 +49,12 @@ pub(super) fn flows(point: &PointResult, metrics: &[Metric]) -> String {
             grouped((concerned - MOST_NAMED_FLOWS) as u64)
         ));
     }
-    format!(
-        "{table}\n{finding} {}.\nChance widens this spread in a short run. `--format csv --per flow` lists every flow, with intervals.",
-        names.join(", ")
-    )
+    table.then(format!(
+"{finding} {}.\nChance widens this spread in a short run. `--format csv --per flow` lists every flow, with intervals.",
+        names.join(", ")))
 }
 
-pub(super) fn nodes(point: &PointResult, duration_s: f64) -> String {
+pub(super) fn nodes(point: &PointResult, duration_s: f64) -> Block {
     let of =
         |value: &dyn Fn(&NodeResult) -> Option<f64>| rising(point.nodes.iter().filter_map(value));
     let rows = [
@@ -70,7 +69,7 @@ pub(super) fn nodes(point: &PointResult, duration_s: f64) -> String {
         ),
     ];
     let table = percentiles(point.nodes.len(), "node", rows.into_iter());
-    format!("{table}\n`--format csv --per node` lists every node.")
+    table.then("`--format csv --per node` lists every node.".to_owned())
 }
 
 /// A row for each quantity, from its name and its rising values.
@@ -78,7 +77,7 @@ fn percentiles<'a>(
     count: usize,
     noun: &str,
     quantities: impl Iterator<Item = (&'a str, Vec<f64>)>,
-) -> String {
+) -> Block {
     let corner = format!("over {}", counted(count as u64, noun));
     let headings = PERCENTILES.map(|(heading, _)| heading.to_owned());
     let row = |(name, values): (&str, Vec<f64>)| {
