@@ -45,8 +45,12 @@ pub fn pdf(svg: &str) -> Result<Vec<u8>, PdfError> {
         ..usvg::Options::default()
     };
     let tree = usvg::Tree::from_str(svg, &options).map_err(|error| PdfError(error.to_string()))?;
-    svg2pdf::to_pdf(&tree, ConversionOptions::default(), PageOptions { dpi: DPI })
-        .map_err(|error| PdfError(error.to_string()))
+    svg2pdf::to_pdf(
+        &tree,
+        ConversionOptions::default(),
+        PageOptions { dpi: DPI },
+    )
+    .map_err(|error| PdfError(error.to_string()))
 }
 
 /// A warning if `svg` has characters that no font here has, which its [`pdf`] shows as boxes.

@@ -14,6 +14,7 @@ pub use super::process::{exit_status, is_bad_input, worded};
 pub use super::recording::Recording;
 
 use super::arguments::{Arguments, Command};
+use super::messages::tell;
 use super::output::Printed;
 use super::report;
 use crate::error::{Error, shown};
@@ -77,6 +78,14 @@ pub fn report(results: &[u8], assignments: &[String]) -> Result<Views, Error> {
     Ok(page::files(&studies, Verdict::DEFAULT_LEVEL))
 }
 
+/// The PDF of a picture.
+pub fn pdf(svg: &str) -> Result<Vec<u8>, Error> {
+    if let Some(warning) = coopsim_report::pdf_warning(svg) {
+        tell(&format!("warning: {warning}"));
+    }
+    coopsim_report::pdf(svg).map_err(|error| Error::Failed(error.to_string()))
+}
+
 /// Writes `bytes` to `path`. Unless it may `overwrite`, it returns `false` rather than replace a
 /// file that it did not write, or that was changed since.
 pub fn save(path: &Path, bytes: Vec<u8>, overwrite: bool) -> Result<bool, Error> {
@@ -86,7 +95,7 @@ pub fn save(path: &Path, bytes: Vec<u8>, overwrite: bool) -> Result<bool, Error>
     let outputs = Outputs::of("save", None::<&Path>);
     if !files::start_of(path).is_empty() && !outputs.wrote(path) {
         return match overwrite {
-            true => files::replace(path, &bytes).map(|()| true),
+            true => outputs.force(path, &bytes).map(|()| true),
             false => Ok(false),
         };
     }

@@ -84,14 +84,16 @@ impl Outputs {
                 keep_copy(path, bytes)?;
             }
         }
-        for (path, bytes) in made {
-            if !files::is_stream(path) {
-                // First, so that no kill leaves a file that the ledger does not know.
-                Ledger::of(&files::target(path)).note(self.command, bytes)?;
-            }
-            files::replace(path, bytes)?;
+        (made.iter()).try_for_each(|(path, bytes)| self.force(path, bytes))
+    }
+
+    /// Writes a file and notes it in the ledger, whatever was there.
+    pub(crate) fn force(&self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
+        if !files::is_stream(path) {
+            // First, so that no kill leaves a file that the ledger does not know.
+            Ledger::of(&files::target(path)).note(self.command, bytes)?;
         }
-        Ok(())
+        files::replace(path, bytes)
     }
 
     /// Lets `fill` write a file that is known by its [`signs`], and so needs no ledger beside it.
