@@ -155,6 +155,13 @@ fn a_damaged_piece_is_made_again() {
 #[cfg(unix)]
 #[test]
 fn ctrl_c_keeps_what_is_done() {
+    // A shell's background job ignores the signal, and so would its children, but for a handler here.
+    #[cfg(target_os = "linux")]
+    signal_hook::flag::register_conditional_default(
+        signal_hook::consts::SIGINT,
+        std::sync::Arc::new(true.into()),
+    )
+    .unwrap();
     let desk = Desk::with(&changed(
         many_pieces(),
         json!({ "sweep": { "run.seed": { "from": 1, "to": 100 } } }),

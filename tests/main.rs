@@ -17,6 +17,7 @@ mod determinism;
 mod editor_schema;
 mod exchanges;
 mod faults;
+mod figures;
 mod fire_and_forget;
 mod fit;
 mod fit_coverage;

@@ -146,13 +146,13 @@ fn each_number_of_the_pareto_plot_sits_in_its_own_marker() {
     for text in svg.descendants().filter(|node| node.has_tag_name("text")) {
         let marker = text
             .prev_sibling_element()
-            .filter(|it| number(*it, "r") == Some(40.0));
+            .filter(|it| number(*it, "r") == Some(6.0));
         if let Some(marker) = marker {
             assert_eq!(number(text, "x"), number(marker, "cx"));
             assert_near(
                 number(text, "y").unwrap(),
-                number(marker, "cy").unwrap(),
-                4.0,
+                number(marker, "cy").unwrap() + 2.8, // To the baseline of the digits.
+                0.1,
             );
             let relays: usize = text.text().unwrap().trim().parse().unwrap();
             let throughput = plan["candidates"][relays]["throughput_mbps"]
@@ -167,6 +167,6 @@ fn each_number_of_the_pareto_plot_sits_in_its_own_marker() {
     for (throughput, x) in labelled {
         let expected =
             first.1 + (throughput - first.0) * (second.1 - first.1) / (second.0 - first.0);
-        assert_near(x, expected, 12.0);
+        assert_near(x, expected, 0.5);
     }
 }

@@ -18,6 +18,23 @@ fn endless() -> Value {
     json!({ "relays": 2, "run": { "rounds": 1e12 } })
 }
 
+/// Leaves `out` as the first release would have: with its kind of figure, no PDF and no ledger.
+fn as_first_released(desk: &Desk) {
+    for entry in fs::read_dir(desk.path("out")).unwrap() {
+        let path = entry.unwrap().path();
+        match path.extension().and_then(|ending| ending.to_str()) {
+            Some("svg") => fs::write(path, include_str!("released/figure.svg")).unwrap(),
+            Some("pdf") | None => fs::remove_file(path).unwrap(),
+            _ if path.to_string_lossy().contains("delay_cdf") => fs::remove_file(path).unwrap(),
+            Some("csv") => {
+                let table = fs::read_to_string(&path).unwrap();
+                fs::write(path, table.replacen(",doubtful\n", "\n", 1)).unwrap();
+            }
+            _ => {}
+        }
+    }
+}
+
 #[track_caller]
 fn assert_refused_untouched(desk: &Desk, arguments: &str, reason: &str) {
     let before = contents(&desk.path(""));
@@ -42,7 +59,7 @@ fn a_users_file_is_refused_before_the_work_starts() {
         refuse(&format!("trace s.json --from 1e12 --output {name}"), &name);
     }
     desk.output("report s.json --set run.rounds=300 --output out");
-    fs::remove_file(desk.path("out/.coopsim-written")).unwrap();
+    as_first_released(&desk);
     for name in ["out/relay_outage.csv", "out/data.json", "out/index.html"] {
         refuse("report s.json --output out", name);
     }
@@ -150,10 +167,10 @@ fn what_was_written_without_a_ledger_is_known_by_its_looks() {
     for arguments in [PLAN, "report s.json --output out"] {
         desk.output(arguments);
     }
-    fs::remove_file(desk.path("out/.coopsim-written")).unwrap();
+    as_first_released(&desk);
     desk.output("report s.json --set run.seed=2 --output out");
     // The same results, but saved by the user.
-    fs::remove_file(desk.path("out/.coopsim-written")).unwrap();
+    as_first_released(&desk);
     desk.write("out/data.json", desk.output("run s.json --format json"));
     assert_refused_untouched(&desk, "report s.json --output out", "data.json exists");
 }

@@ -95,27 +95,71 @@ fn figures(draft: &mut Draft, swept: &[String]) {
     if draft.chance(0.4) {
         return;
     }
-    let metric = Metric::ALL.choose(&mut draft.random).unwrap().name();
-    draft.set(
-        "report.figures",
-        json!([{ "metric": metric, "title": "<i>" }]),
-    );
-    let first = draft.random.random_range(0..3);
-    for (role, key) in ["x", "series", "panels"]
+    let at = |key: &str| format!("report.figures.0.{key}");
+    draft.set("report.figures", json!([{ "title": "<i>" }]));
+    let kind = draft.pick(&json!([
+        null,
+        null,
+        "curves",
+        "bars",
+        "heat_map",
+        "delay_cdf",
+        "delay_tail"
+    ]));
+    let (roles, axes, scale): (&[&str], &[&str], _) = match kind.as_str() {
+        Some("heat_map") => (&["x", "y", "panels"], &["x", "y", "z"], "z_scale"),
+        Some("delay_cdf" | "delay_tail") => (&["series", "panels"], &["x", "y"], "y_scale"),
+        _ => (&["x", "series", "panels"], &["x", "y"], "y_scale"),
+    };
+    let first = draft.random.random_range(0..roles.len());
+    for (role, key) in roles
         .iter()
         .cycle()
         .skip(first)
+        .take(roles.len())
         .zip(swept)
     {
-        draft.set(&format!("report.figures.0.{role}"), key.as_str().into());
+        draft.set(&at(role), key.as_str().into());
     }
-    draft.decide("report.figures.0.x_scale", json!(["linear", "log"]));
-    if draft.decide(
-        "report.figures.0.show",
-        json!(["value", "value", "difference", "gain"]),
-    ) == "value"
-    {
-        draft.decide("report.figures.0.y_scale", json!(["linear", "log"]));
-        draft.decide("report.figures.0.per_flow", json!([true, false]));
+    let mut show = json!("value");
+    if roles.contains(&"x") {
+        let metric = Metric::ALL.choose(&mut draft.random).unwrap().name();
+        draft.set(&at("metric"), metric.into());
+        show = draft.decide(&at("show"), json!(["value", "value", "difference", "gain"]));
+    }
+    if show == "value" {
+        draft.decide(&at(scale), json!(["linear", "log"]));
+        draft.decide(&at("per_flow"), json!([true, false]));
+    }
+    if kind != "heat_map" {
+        draft.decide(&at("x_scale"), json!(["linear", "log"]));
+    }
+    if !kind.is_null() {
+        draft.set(&at("kind"), kind);
+    }
+    let names = json!([{ "nccarq": "<b> 中", "1": "", "simulation": "w".repeat(500) }]);
+    let mut choices = vec![
+        (at("delay_unit"), json!(["us", "ms", "s"])),
+        (at("heading"), json!(["", "a long heading ".repeat(30)])),
+        (at("names"), names.clone()),
+        (at("width_mm"), json!([50, 500])),
+        (at("height_mm"), json!([30, 500])),
+        ("report.names".into(), names),
+        ("report.width_mm".into(), json!([50, 120])),
+    ];
+    for axis in axes {
+        let limits = json!([
+            [0.5, 2],
+            [1e-300, 1e15],
+            [1, 1.000_000_000_001],
+            [1e-9, 2e-9]
+        ]);
+        choices.push((at(&format!("{axis}_limits")), limits));
+        choices.push((at(&format!("{axis}_label")), json!(["", "</text>"])));
+    }
+    for (key, values) in choices {
+        if draft.chance(0.4) {
+            draft.decide(&key, values);
+        }
     }
 }

@@ -18,7 +18,8 @@ pub use comparison::{Outcome, Verdict, compare};
 pub use estimation::{Cause, Collector, Doubt, Sample, Summary, Tally, is_a_delay, pool};
 pub use placed::{RareOutage, Sampled};
 pub use results::{
-    AgainstBaseline, Comparison, Drops, Estimate, FlowResult, Helped, LinkResult, LostMass,
-    NodeResult, Packets, PointResult, Prediction, Results, RunSummary, Simulated, Theories,
+    AgainstBaseline, Comparison, DelayDistribution, Drops, Estimate, FlowResult, Helped,
+    LinkResult, LostMass, NodeResult, Packets, PointResult, Prediction, Results, RunSummary,
+    Simulated, Theories,
 };
 pub use theory::{Analysis, BuiltinTheory, Help, RelayChoices, Theory};

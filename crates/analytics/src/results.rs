@@ -53,6 +53,9 @@ pub struct PointResult {
     /// What the simulation measured; absent from `theory`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub simulated: Option<Simulated>,
+    /// How the delays of all delivered packets are distributed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delay_distribution: Option<DelayDistribution>,
     /// With `compare`: how that differs from the baseline. The baseline itself has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub against_baseline: Option<AgainstBaseline>,
@@ -158,6 +161,20 @@ pub struct Simulated {
     pub metrics: BTreeMap<Metric, Option<Estimate>>,
     /// The share of requests with 0, 1, … active relays.
     pub active_relays_pmf: Option<Vec<Estimate>>,
+}
+
+/// The distribution of the delays of delivered packets, as quantiles to join by straight lines.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DelayDistribution {
+    /// How many delays were measured.
+    pub packets: u64,
+    /// The run was too short to trust the quantiles beyond this share.
+    pub trusted_to_share: f64,
+    /// The quantiles, from the shortest delay to the longest.
+    pub delay_us: Vec<f64>,
+    /// The share of the packets at each of them, from 0 to 1.
+    pub share: Vec<f64>,
 }
 
 /// How a point differs from the one that has the baseline's value of the compared key.
@@ -312,6 +329,9 @@ pub struct FlowResult {
     pub via: Vec<String>,
     /// The data rate of each hop, likewise.
     pub rates_mbps: Vec<f64>,
+    /// How its delays are distributed, in a network of at most 40 flows.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub delay_distribution: Option<DelayDistribution>,
     /// Its throughput, delivery ratio and delays; `None` where there were no observations.
     #[serde(flatten)]
     pub metrics: BTreeMap<Metric, Option<Estimate>>,

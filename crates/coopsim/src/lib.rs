@@ -46,9 +46,9 @@ mod workers;
 
 pub use cli::command_line;
 pub use coopsim_analytics::{
-    AgainstBaseline, Comparison, Drops, Estimate, FlowResult, Helped, LinkResult, LostMass,
-    NodeResult, Outcome, Packets, PointResult, Prediction, Results, RunSummary, Simulated,
-    Theories, Verdict,
+    AgainstBaseline, Comparison, DelayDistribution, Drops, Estimate, FlowResult, Helped,
+    LinkResult, LostMass, NodeResult, Outcome, Packets, PointResult, Prediction, Results,
+    RunSummary, Simulated, Theories, Verdict,
 };
 pub use coopsim_engine as engine;
 pub use coopsim_network::Metric;

@@ -222,6 +222,7 @@ pub(crate) fn point_result(
             ));
         }
         result.simulated = Some(summary.simulated());
+        result.delay_distribution = summary.delay_distribution();
         result.comparison = compare(&summary, &analysis);
         let routes = Network::routes(point.network.clone(), point.seed);
         result.flows = summary.flows(&routes);

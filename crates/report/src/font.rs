@@ -12,3 +12,11 @@ static FACE: LazyLock<Face<'static>> =
 pub(crate) fn has(character: char) -> bool {
     FACE.glyph_index(character).is_some()
 }
+
+/// The width of `text` in ems. What the font lacks counts as a square, as Chinese characters are.
+pub(crate) fn ems(text: &str) -> f64 {
+    let em = FACE.units_per_em();
+    let advance = |character| FACE.glyph_hor_advance(FACE.glyph_index(character)?);
+    let advances = text.chars().map(|one| advance(one).unwrap_or(em));
+    advances.map(f64::from).sum::<f64>() / f64::from(em)
+}

@@ -60,7 +60,7 @@ pub fn files(studies: &[(String, Results)], level: f64) -> Vec<(String, Vec<u8>)
             }
         }
         for (settings, points) in figure::all(results) {
-            let figure = Figure::new(settings, &points, results);
+            let figure = Figure::new(&settings, &points, results);
             let stem = unused(format!("{prefix}{}", figure.stem()), &mut stems);
             let (svg, caption) = figure::svg_and_caption(&figure);
             figures.push(json!({ "svg": room.take(&svg), "caption": caption, "stem": stem }));
@@ -134,7 +134,11 @@ fn section(
 ) -> Value {
     let (scenario, points) = (&results.scenario, &results.points);
     let verdict = Verdict::of(points, level);
-    let remarks = [words::warnings(results), words::notes(results)];
+    let remarks = [
+        words::warnings(results),
+        words::notes(results),
+        figure::omissions(results),
+    ];
     let table = match (points.len(), results.pooled.len()) {
         (..=MOST_TABULATED_POINTS, _) => Some(table::render(results, Some(&verdict))),
         (_, 1..=MOST_TABULATED_POINTS) => Some(table::render(results, None)),

@@ -11,6 +11,7 @@ mod document;
 mod echo;
 mod editor_schema;
 mod error;
+mod figures;
 mod key_advice;
 mod key_path;
 pub mod limits;
@@ -38,5 +39,7 @@ pub use loader::Loader;
 pub use point::{Point, Precision};
 pub use registry::{MethodCheck, Options, ProtocolBuilder, Registry};
 pub use scenario::Scenario;
-pub use settings::{FigureSettings, Method, Objective, PlanSettings, Scale, Show};
-pub use sweep::is_swept;
+pub use settings::{
+    DelayUnit, FigureKind, FigureSettings, Limit, Method, Objective, PlanSettings, Scale, Show,
+};
+pub use sweep::{is_swept, moves_with};

@@ -10,16 +10,17 @@ use serde_json::{Value, json};
 use crate::compare::Compare;
 use crate::echo::{Echo, keys_read};
 use crate::error::Problem;
+use crate::figures;
 use crate::key_path::{KeyPath, visit_leaves};
 use crate::limits::{FORMAT_VERSION, SWEEP_NODES, SWEEP_VALUES};
+use crate::names;
 use crate::point::Point;
 use crate::registry::Registry;
 use crate::resolve::{self, Effort};
-use crate::settings::{FigureSettings, PlanSettings, Scale, Settings, Show};
+use crate::settings::{PlanSettings, Settings};
 use crate::shape::Shape;
 use crate::sweep::{self, Axis, STUDY_KEYS};
 use crate::unused::{self, Setup};
-use crate::{names, suggest};
 
 /// More warnings than this would say the same of further points.
 const MOST_WARNINGS: usize = 20;
@@ -263,57 +264,16 @@ impl Scenario {
 
     fn check_figures(&mut self) -> Result<(), Problem> {
         let swept: Vec<_> = self.axes.iter().map(|axis| axis.key.as_str()).collect();
-        let figures = Vec::<FigureSettings>::deserialize(&self.given["report"]["figures"])
-            .unwrap_or_default();
-        for (index, figure) in figures.iter().enumerate() {
-            if figure.show != Show::Value {
-                let at = format!("report.figures.{index}.show");
-                if figure.per_flow {
-                    let complaint = "compares whole networks, so it cannot go with `per_flow`";
-                    return Err(Problem::with(&at, complaint));
-                }
-                if figure.y_scale == Some(Scale::Log) {
-                    let complaint = "can be zero or negative, so `y_scale` cannot be log";
-                    return Err(Problem::with(&at, complaint));
-                }
-                // Not an error, for `--set` may have fixed the compared key.
-                if self.compare.baseline().is_none() {
-                    self.warnings.push(format!(
-                        "`report.figures[{index}]` is left out: its `show` needs a `compare` section with a swept key"
-                    ));
-                }
-            }
-            let mut taken = Vec::new();
-            for (role, key) in [
-                ("x", &figure.x),
-                ("series", &figure.series),
-                ("panels", &figure.panels),
-            ] {
-                let (Some(key), at) = (key, format!("report.figures.{index}.{role}")) else {
-                    continue;
-                };
-                // A key that is set but not swept is fine: `--set` may have fixed it.
-                if !(swept.contains(&key.as_str()) || (figure.per_flow && key == "flow"))
-                    && names::path_of(key, &self.network)
-                        .get(&self.network)
-                        .is_none()
-                {
-                    let help = if swept.is_empty() {
-                        "add a `sweep`".into()
-                    } else {
-                        suggest::for_word(key, &swept)
-                    };
-                    return Err(Problem::with(&at, "names a key that is not swept").help(help));
-                }
-                if taken.contains(&key) {
-                    return Err(Problem::with(
-                        &at,
-                        "names a key that the figure already uses",
-                    ));
-                }
-                taken.push(key);
-            }
-        }
+        let study = figures::Study {
+            swept: &swept,
+            is_set: &|key| {
+                names::path_of(key, &self.network)
+                    .get(&self.network)
+                    .is_some()
+            },
+            has_baseline: self.compare.baseline().is_some(),
+        };
+        self.warnings.extend(figures::check(&self.given, &study)?);
         Ok(())
     }
 }

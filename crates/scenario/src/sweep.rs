@@ -65,6 +65,13 @@ pub fn is_swept(scenario: &Value, key: &str) -> bool {
     swept_keys(scenario).any(|swept| swept == key)
 }
 
+/// Whether one entry of the sweep of `scenario` has both keys.
+pub fn moves_with(scenario: &Value, key: &str, other: &str) -> bool {
+    let entries = scenario["sweep"].as_object().into_iter().flatten();
+    let mut groups = entries.map(|(entry, _)| keys(entry));
+    groups.any(|keys| keys.contains(&key) && keys.contains(&other))
+}
+
 pub(crate) fn swept_keys(scenario: &Value) -> impl Iterator<Item = &str> {
     let entries = scenario["sweep"].as_object().into_iter().flatten();
     entries.flat_map(|(entry, _)| keys(entry))

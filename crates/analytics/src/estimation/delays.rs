@@ -11,7 +11,7 @@ use super::ratio::Ratio;
 use super::tails::Tails;
 use crate::results::Estimate;
 
-const QUANTILES: [f64; 3] = [0.5, 0.95, 0.99];
+pub(super) const QUANTILES: [f64; 3] = [0.5, 0.95, 0.99];
 const PICOS_PER_NANO: u64 = 1000;
 /// A larger size of spells is not the chance scatter of independent delays.
 const CLUSTERED: f64 = 2.0;
@@ -189,7 +189,7 @@ impl DelayTally {
     }
 
     /// The delay in microseconds that this `share` of them do not exceed.
-    fn at_share(&self, share: f64) -> Option<f64> {
+    pub(super) fn at_share(&self, share: f64) -> Option<f64> {
         let (rank, mut below) = (share * self.delay_us.y, 0);
         let &(delay_ns, _) = self.delay_counts_ns.iter().find(|(_, count)| {
             below += *count;

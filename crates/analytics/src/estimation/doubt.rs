@@ -19,7 +19,7 @@ const MOST_SKEWNESS: f64 = 0.55;
 /// With fewer delays beyond a quantile, its interval has no upper end.
 const FEWEST_LONG_DELAYS: f64 = 4.2;
 /// Spells vary in size, so it takes more of them.
-const FEWEST_SPELLS: f64 = 10.0;
+pub(super) const FEWEST_SPELLS: f64 = 10.0;
 /// Each replication draws the phases of periodic flows once.
 const FEWEST_PHASES: u64 = 20;
 

@@ -4,12 +4,13 @@ use std::f64::consts::FRAC_PI_2;
 
 use coopsim_network::{Description, Flow, FrameKind, Layout, Metric, Rules, Statistic};
 
-use super::delays::{DelayTally, Resolution};
-use super::doubt::{Caution, Doubt, rare_events_of_mean, rare_events_of_quantile};
+use super::delays::{self, DelayTally, Resolution};
+use super::distribution;
+use super::doubt::{Caution, Doubt, FEWEST_SPELLS, rare_events_of_mean, rare_events_of_quantile};
 use super::interval::{Intervals, Measurement};
 use super::ratio::Ratio;
 use super::tally::Tally;
-use crate::results::Estimate;
+use crate::results::{DelayDistribution, Estimate};
 
 const QUANTILES: [Metric; 3] = [
     Metric::DelayMedianUs,
@@ -103,6 +104,37 @@ impl<'a> Metrics<'a> {
         };
         judged.doubts.retain(|_| self.network.script.is_empty());
         Some(judged)
+    }
+
+    /// The delays of the `flow` at an index, or of the whole network. They are trusted as far as
+    /// their percentiles are, and beyond the last while enough spells of longer delays remain.
+    pub(super) fn delay_distribution(
+        &self,
+        flow: Option<usize>,
+        intervals: &mut Intervals,
+    ) -> Option<DelayDistribution> {
+        let delays = flow.map_or(&self.tally.delays, |flow| &self.tally.flows[flow].delays);
+        let is_trusted = |&(metric, _): &(Metric, f64)| {
+            let judged = match flow {
+                Some(flow) => self.of_flow(flow, metric, intervals),
+                None => self.of_network(metric, intervals),
+            };
+            judged.is_some_and(|it| it.doubts.is_empty() && it.estimate.ci95.is_some())
+        };
+        let percentiles = QUANTILES.into_iter().zip(delays::QUANTILES);
+        let (packets, last) = (delays.delay_us.y, QUANTILES.len() - 1);
+        let trusted_to_share = match percentiles.take_while(is_trusted).last() {
+            Some((metric, share)) if metric == QUANTILES[last] => {
+                let inflation = self.caution_of(metric).inflation();
+                let highest = delays.quantile(last, Resolution::Fine, inflation, intervals)?;
+                share.max(1.0 - FEWEST_SPELLS * highest.spell_size / packets)
+            }
+            Some((_, share)) => share,
+            None => 0.0,
+        };
+        distribution::sampled(packets as u64, trusted_to_share, |share| {
+            delays.at_share(share)
+        })
     }
 
     /// The metrics of the whole network that are plain ratios.

@@ -7,6 +7,7 @@
 mod blocks;
 mod collector;
 mod delays;
+mod distribution;
 mod doubt;
 mod histogram;
 mod interval;

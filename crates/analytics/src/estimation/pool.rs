@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use coopsim_network::{Metric, Statistic};
 
+use super::distribution;
 use super::interval::Intervals;
 use super::pair::Errors;
 use super::sample::{Sample, Units};
@@ -24,6 +25,8 @@ pub fn pool(
     };
     pooled.theory.refined = mean_theory(&present, |point| point.theory.refined.as_ref());
     pooled.theory.published = mean_theory(&present, |point| point.theory.published.as_ref());
+    let delays = present.iter().flat_map(|point| &point.delay_distribution);
+    pooled.delay_distribution = distribution::mixed(&Vec::from_iter(delays));
 
     let (mut simulated, mut metrics) = (Simulated::default(), BTreeMap::new());
     let (mut intervals, mut patchy) = (Intervals::default(), Vec::new());

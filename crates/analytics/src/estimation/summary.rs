@@ -11,8 +11,12 @@ use super::links;
 use super::metrics::Metrics;
 use super::tally::{NodeTally, Tally};
 use crate::results::{
-    Drops, Estimate, FlowResult, Helped, LinkResult, NodeResult, Packets, RunSummary, Simulated,
+    DelayDistribution, Drops, Estimate, FlowResult, Helped, LinkResult, NodeResult, Packets,
+    RunSummary, Simulated,
 };
+
+/// The distributions of more flows than these would be most of the results, and no figure can show them.
+const MOST_FLOWS_WITH_DISTRIBUTIONS: usize = 40;
 
 /// A tally, read as the estimates of one point.
 pub struct Summary<'a> {
@@ -51,6 +55,11 @@ impl<'a> Summary<'a> {
         }
     }
 
+    /// How the delays of all delivered packets are distributed, if there were any.
+    pub fn delay_distribution(&self) -> Option<DelayDistribution> {
+        (self.metrics).delay_distribution(None, &mut Intervals::default())
+    }
+
     /// The size of the run.
     pub fn run(&self) -> RunSummary {
         let tally = self.tally;
@@ -87,6 +96,12 @@ impl<'a> Summary<'a> {
         let mut results = Vec::new();
         for (index, flow) in (0..self.tally.flows.len()).zip(&self.network.flows) {
             let path = routes.path(index);
+            let delay_distribution = match self.tally.flows.len() {
+                ..=MOST_FLOWS_WITH_DISTRIBUTIONS => {
+                    self.metrics.delay_distribution(Some(index), &mut intervals)
+                }
+                _ => None,
+            };
             let estimate = |metric| {
                 let judged = self.metrics.of_flow(index, metric, &mut intervals);
                 (metric, judged.map(|judged| judged.estimate()))
@@ -98,6 +113,7 @@ impl<'a> Summary<'a> {
                 rates_mbps: (path.windows(2))
                     .map(|hop| routes.data_rate(hop[0], Some(hop[1])).0)
                     .collect(),
+                delay_distribution,
                 metrics: FlowResult::METRICS.map(estimate).into(),
             });
         }

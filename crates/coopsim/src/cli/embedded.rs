@@ -14,12 +14,12 @@ pub use super::process::{exit_status, is_bad_input, worded};
 pub use super::recording::Recording;
 
 use super::arguments::{Arguments, Command};
-use super::messages::tell;
 use super::output::Printed;
 use super::report;
 use crate::error::{Error, shown};
 use crate::files;
 use crate::outputs::Outputs;
+pub use crate::outputs::pdf;
 use crate::protocols::Protocols;
 
 /// What a command made.
@@ -76,14 +76,6 @@ pub fn report(results: &[u8], assignments: &[String]) -> Result<Views, Error> {
     report::restyle(&mut results, path, assignments, &Protocols::default())?;
     let studies = [("results".into(), results)];
     Ok(page::files(&studies, Verdict::DEFAULT_LEVEL))
-}
-
-/// The PDF of a picture.
-pub fn pdf(svg: &str) -> Result<Vec<u8>, Error> {
-    if let Some(warning) = coopsim_report::pdf_warning(svg) {
-        tell(&format!("warning: {warning}"));
-    }
-    coopsim_report::pdf(svg).map_err(|error| Error::Failed(error.to_string()))
 }
 
 /// Writes `bytes` to `path`. Unless it may `overwrite`, it returns `false` rather than replace a

@@ -87,9 +87,8 @@ impl Fit {
         if let Some(paths) = plots {
             made.extend(paths.into_iter().zip(pictures(&fit)));
         }
-        outputs.write(&made)?;
-        for (path, _) in &made {
-            tell(&format!("Wrote {}.", shown(path)));
+        for path in outputs.write_with_pdfs(&made)? {
+            tell(&format!("Wrote {}.", shown(&path)));
         }
         if self.output.format == Format::Table && options.to.is_none() && options.from.is_empty() {
             tell(match self.scenario {

@@ -164,8 +164,8 @@ fn write(plan: &plan::Plan, folder: &Path, outputs: &Outputs) -> Result<(), Erro
             None => {}
         }
     }
-    outputs.write(&made)?;
-    let paths: Vec<_> = made.iter().map(|(path, _)| shown(path)).collect();
+    let written = outputs.write_with_pdfs(&made)?;
+    let paths: Vec<_> = written.iter().map(|path| shown(path)).collect();
     tell(&format!("Wrote {}.", paths.join(", ")));
     Ok(())
 }

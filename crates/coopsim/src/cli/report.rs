@@ -105,8 +105,11 @@ impl Report {
             .map(|(name, bytes)| (self.output.join(name), bytes))
             .filter(|(path, _)| is_wanted(path))
             .collect();
-        outputs.write(&made)?;
+        outputs.write_with_pdfs(&made)?;
         for (label, results) in &studies {
+            for omission in coopsim_report::figure::omissions(results) {
+                tell(&format!("warning: {}: {omission}", plain(label)));
+            }
             tell(&format!(
                 "{}: {}",
                 plain(label),

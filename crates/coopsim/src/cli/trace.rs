@@ -23,7 +23,7 @@ use crate::tracer::Selection;
 
 const USUAL_ROUNDS: u64 = 3;
 /// Whoever asks for one of these does not expect plain text.
-const UNWRITTEN_ENDINGS: [&str; 6] = ["json", "csv", "png", "pdf", "pcapng", "htm"];
+const UNWRITTEN_ENDINGS: [&str; 5] = ["json", "csv", "png", "pcapng", "htm"];
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -85,6 +85,12 @@ impl Trace {
         traced.check(format)?;
         let write = |out: &mut dyn Write| traced.write(format, out, |sink| traced.follow(sink));
         match output {
+            // Nothing in a PDF shows whether it was edited since, so the ledger must know it.
+            Some(path) if matches!(format, Format::Pdf) => {
+                let mut bytes = Vec::new();
+                write(&mut bytes)?;
+                outputs.write(&[(path.into(), bytes)])
+            }
             Some(path) => outputs.stream(path, write),
             None => to_stdout(write),
         }
@@ -169,12 +175,15 @@ impl Trace {
                 if self.format.is_none() && files::has_ending(path, &UNWRITTEN_ENDINGS) =>
             {
                 format!(
-                    "{} names no trace format; end it in .txt, .jsonl, .svg, .html or .pcap, or give --format",
+                    "{} names no trace format; end it in .txt, .jsonl, .svg, .pdf, .html or .pcap, or give --format",
                     shown(path)
                 )
             }
             (Format::Pcap, None) if io::stdout().is_terminal() => {
                 "a capture is binary; give --output FILE.pcap, or pipe it".into()
+            }
+            (Format::Pdf, None) if io::stdout().is_terminal() => {
+                "a PDF is binary; give --output FILE.pdf, or pipe it".into()
             }
             _ => return Ok(format),
         }))

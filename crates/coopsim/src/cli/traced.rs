@@ -34,6 +34,8 @@ pub(super) enum Format {
     Pcap,
     /// A sequence chart
     Svg,
+    /// The sequence chart for print
+    Pdf,
     /// A page to step through
     Html,
 }
@@ -49,9 +51,9 @@ impl Traced {
     /// Refuses a chart that would be too large.
     pub(super) fn check(&self, format: Format) -> Result<(), Error> {
         match excess_of_chart(&self.point.network, &self.selection) {
-            Some(excess) if matches!(format, Format::Svg | Format::Html) => Err(Error::Input(
-                format!("{excess}; text, jsonl and pcap have no limit"),
-            )),
+            Some(excess) if matches!(format, Format::Svg | Format::Pdf | Format::Html) => Err(
+                Error::Input(format!("{excess}; text, jsonl and pcap have no limit")),
+            ),
             _ => Ok(()),
         }
     }
@@ -111,6 +113,11 @@ impl Traced {
             )?),
             Format::Pcap => Box::new(PcapSink::new(&view, out)?),
             Format::Svg => Box::new(ChartSink::new(&view, out)),
+            Format::Pdf => {
+                let mut svg = Vec::new();
+                self.write(Format::Svg, &mut svg, fill)?;
+                return Ok(out.write_all(&crate::outputs::pdf(&String::from_utf8_lossy(&svg))?)?);
+            }
             Format::Html => Box::new(PageSink::new(&view, out)),
         };
         fill(sink.as_mut())?;

@@ -87,6 +87,38 @@ impl Outputs {
         (made.iter()).try_for_each(|(path, bytes)| self.force(path, bytes))
     }
 
+    /// As [`write`](Self::write), with a PDF beside each SVG, and returns all paths. Users have made
+    /// such PDFs themselves, so one that is in the way stays, with a warning.
+    pub(crate) fn write_with_pdfs(
+        &self,
+        made: &[(PathBuf, Vec<u8>)],
+    ) -> Result<Vec<PathBuf>, Error> {
+        self.write(made)?;
+        let mut written = Vec::new();
+        for (path, bytes) in made {
+            written.push(path.clone());
+            if !files::has_ending(path, &["svg"])
+                || made
+                    .iter()
+                    .any(|other| other.0 == path.with_extension("pdf"))
+            {
+                continue;
+            }
+            let path = path.with_extension("pdf");
+            if matches!(self.standing(&path), Ok(Standing::Free)) {
+                self.force(&path, &pdf(&String::from_utf8_lossy(bytes))?)?;
+                written.push(path);
+            } else {
+                tracing::warn!(
+                    "{} is not as `coopsim {}` left it, so it is kept and not drawn anew",
+                    shown(&path),
+                    self.command
+                );
+            }
+        }
+        Ok(written)
+    }
+
     /// Writes a file and notes it in the ledger, whatever was there.
     pub(crate) fn force(&self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
         if !files::is_stream(path) {
@@ -158,6 +190,14 @@ impl Outputs {
             )),
         }
     }
+}
+
+/// The picture `svg` as a PDF, with a warning if it has characters that no font here has.
+pub fn pdf(svg: &str) -> Result<Vec<u8>, Error> {
+    if let Some(warning) = coopsim_report::pdf_warning(svg) {
+        tracing::warn!("{warning}");
+    }
+    coopsim_report::pdf(svg).map_err(|error| Error::Failed(error.to_string()))
 }
 
 fn refusal(path: &Path, reason: &str) -> Error {

@@ -2,6 +2,7 @@
 
 import base64
 import html
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,8 @@ from ._values import FilePath
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_PAPER_SIZE = re.compile(r'\b(width|height)="([0-9.]+)mm"')
 
 
 class Figure:
@@ -46,7 +49,8 @@ class Figure:
         return f"<coopsim.Figure {self.name}>"
 
     def _repr_svg_(self) -> str:
-        return self.svg
+        # A figure has the size of a journal's column, which is small on a screen.
+        return _PAPER_SIZE.sub(lambda size: f'{size[1]}="{float(size[2]) * 6:.0f}"', self.svg, count=2)
 
 
 class Figures(dict[str, Figure]):
@@ -58,7 +62,7 @@ class Figures(dict[str, Figure]):
     def _repr_html_(self) -> str | None:
         # As images, for the ids and styles of pictures within one page would clash.
         parts = [
-            f'<figure><img src="data:image/svg+xml;base64,{_encoded(figure.svg)}" alt="">'
+            f'<figure><img src="data:image/svg+xml;base64,{_encoded(figure._repr_svg_())}" alt="">'
             f"<figcaption><code>{html.escape(name)}</code></figcaption></figure>"
             for name, figure in self.items()
         ]

@@ -79,15 +79,21 @@ class Results(_Output):
         job = _native.report(self._views["json"], _values.assignments(set))
         return _figures.among(finish(job))
 
-    def figure(self, metric: str = "throughput_mbps", **keys: Any) -> Figure:
-        """Draws one figure. `keys` are those of an entry of the scenario's `report.figures`.
+    def figure(self, metric: str | None = None, **keys: Any) -> Figure:
+        """Draws one figure, of the throughput unless told otherwise.
+
+        `keys` are those of an entry of the scenario's `report.figures`:
 
         results.figure("delay_mean_us", x="relays", y_scale="log")
+        results.figure(kind="delay_cdf", per_flow=True)
         """
-        figures = self.figures(set={"report.figures": [{"metric": metric, **keys}]})
+        if metric is not None or keys.get("kind") not in ("delay_cdf", "delay_tail"):
+            keys = {"metric": metric or "throughput_mbps", **keys}
+        figures = self.figures(set={"report.figures": [keys]})
         figures.pop("map", None)
         if not figures:
-            raise ScenarioError(f"error: these results hold nothing to draw of {metric}")
+            what = keys.get("metric", "the delays")
+            raise ScenarioError(f"error: these results hold nothing to draw of {what}")
         return next(iter(figures.values()))
 
 

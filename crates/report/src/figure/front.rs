@@ -1,15 +1,18 @@
 //! The plot of a plan: throughput against energy efficiency.
 
 use coopsim_network::Metric;
-use plotters::prelude::{Circle, Color, PathElement, Polygon, RGBColor, WHITE};
-use plotters::style::text_anchor::HPos;
 
+use super::area::{Area, Place};
 use super::axis::Axis;
-use super::canvas::{self, Area, Drawn, Look, Pixel, Sample, ZOOM};
+use super::canvas::{Canvas, Colour};
+use super::legend::Sample;
+use super::look::Look;
+use super::sheet::Sheet;
 
 /// Half the width of a marker that holds a number of up to two digits, and of one that holds none.
-const BADGE: i32 = 10 * ZOOM;
-const DOT: i32 = 3 * ZOOM;
+const BADGE: f64 = 6.0;
+const DOT: f64 = 1.8;
+const WIDTH_MM: f64 = 120.0;
 
 /// One way to deploy relays.
 #[derive(Clone, Copy, Debug)]
@@ -41,48 +44,49 @@ pub fn pareto_svg(candidates: &[Candidate], is_confirmed: bool) -> String {
         "undecided"
     };
     let entries = [
-        (true, Sample::Solid, feasible, "Pareto front"),
+        (true, Sample::Line(feasible.solid()), "Pareto front"),
         (
             any(|one| one.is_feasible && !one.is_chosen),
-            Sample::Marker,
-            feasible,
+            Sample::Marker(feasible),
             "meets the constraints",
         ),
         (
             any(|one| !one.is_feasible),
-            Sample::Marker,
-            failing,
+            Sample::Marker(failing),
             "misses them",
         ),
-        (any(|one| one.is_chosen), Sample::Disc, chosen, choice),
+        (any(|one| one.is_chosen), Sample::Disc(chosen), choice),
     ];
     let legend = entries.into_iter().filter(|entry| entry.0);
-    let legend = legend.map(|(_, sample, look, label)| (sample, look, label.into()));
-    canvas::picture((620, 420), &[legend.collect()], |root, plot| {
-        let chart = canvas::axes(
-            plot,
-            "Numbers are relay counts",
-            (&x, Metric::ThroughputMbps.label()),
-            (&y, Metric::EnergyEfficiencyMbitPerJ.label()),
-        )?;
-        let pixel = |one: &Candidate| {
-            chart.backend_coord(&(one.throughput_mbps, one.energy_efficiency_mbit_per_j))
-        };
+    let sheet = Sheet {
+        width_mm: Some(WIDTH_MM),
+        x: x.labelled(Metric::ThroughputMbps.label()),
+        y: y.labelled(Metric::EnergyEfficiencyMbitPerJ.label()),
+        titles: vec!["Numbers are relay counts".into()],
+        legend: vec![
+            legend
+                .map(|(_, sample, label)| (sample, label.into()))
+                .collect(),
+        ],
+        ..Sheet::default()
+    };
+    sheet.draw(|_, panel| {
+        let position = |one: &Candidate| (one.throughput_mbps, one.energy_efficiency_mbit_per_j);
         let mut front: Vec<_> = candidates.iter().filter(|one| one.is_on_front).collect();
         front.sort_by(|a, b| a.throughput_mbps.total_cmp(&b.throughput_mbps));
-        feasible.solid(root, front.iter().map(|one| pixel(one)).collect())?;
+        panel.line(front.into_iter().map(position), feasible.solid());
 
         let mut by_weight: Vec<_> = candidates.iter().collect();
         by_weight.sort_by_key(|one| (!one.is_chosen, !one.is_on_front));
-        let mut marks: Vec<(&Candidate, i32)> = Vec::new();
+        let mut marks: Vec<(&Candidate, Place, f64)> = Vec::new();
         for one in by_weight {
-            let (size, (x, y)) = (badge(one), pixel(one));
-            let is_clear = |&(other, reach): &(&Candidate, i32)| {
-                let apart = (pixel(other).0 - x).abs().max((pixel(other).1 - y).abs());
-                reach == DOT || apart > size + reach
+            let (size, (x, y)) = (badge(one), panel.place(position(one)));
+            let is_clear = |&(_, other, reach): &(_, Place, f64)| {
+                reach == DOT || (other.0 - x).abs().max((other.1 - y).abs()) > size + reach
             };
             marks.push((
                 one,
+                (x, y),
                 if marks.iter().all(is_clear) {
                     size
                 } else {
@@ -91,16 +95,15 @@ pub fn pareto_svg(candidates: &[Candidate], is_confirmed: bool) -> String {
             ));
         }
         // The numbers come last, so that nothing covers them.
-        marks.sort_by_key(|mark| mark.1);
-        for (one, size) in marks {
+        marks.sort_by_key(|mark| mark.2 > DOT);
+        for (one, place, size) in marks {
             let look = match one {
                 _ if one.is_chosen => chosen,
                 _ if one.is_feasible => feasible,
                 _ => failing,
             };
-            mark(root, one, pixel(one), size, look.colour)?;
+            mark(panel.canvas, one, place, size, look.colour);
         }
-        Ok(())
     })
 }
 
@@ -108,37 +111,26 @@ pub fn pareto_svg(candidates: &[Candidate], is_confirmed: bool) -> String {
 fn axis(candidates: &[Candidate], of: fn(&Candidate) -> f64) -> Axis {
     let high = candidates.iter().map(of).fold(0.0, f64::max);
     let low = candidates.iter().map(of).fold(0.9 * high, f64::min);
-    if high == 0.0 {
-        return Axis::linear(0.0, 1.0, false).around(0.0, 1.0);
-    }
-    Axis::linear(low, high, false).around(low, high)
+    Axis::around(low, if high == 0.0 { 1.0 } else { high }, false, false)
 }
 
-fn badge(one: &Candidate) -> i32 {
-    BADGE + 4 * ZOOM * (one.relays.max(10).ilog10() as i32 - 1)
+fn badge(one: &Candidate) -> f64 {
+    BADGE + 2.3 * f64::from(one.relays.max(10).ilog10() - 1)
 }
 
-fn mark(area: &Area<'_>, one: &Candidate, (x, y): Pixel, size: i32, colour: RGBColor) -> Drawn {
-    let (fill, ink) = if one.is_chosen {
-        (colour, WHITE)
-    } else {
-        (WHITE, RGBColor(0, 0, 0))
+fn mark(canvas: &mut Canvas, one: &Candidate, (x, y): Place, size: f64, colour: Colour) {
+    let (fill, ink) = match one.is_chosen {
+        true => (Some(colour), Colour::WHITE),
+        false => (Some(Colour::WHITE), Colour::BLACK),
     };
-    let (fill, edge) = (fill.filled(), colour.stroke_width(canvas::LINE - 1));
+    let (edge, half) = (Some(colour.pen(0.75)), 0.9 * size);
     if one.is_feasible {
-        area.draw(&Circle::new((x, y), size, fill))?;
-        area.draw(&Circle::new((x, y), size, edge))?;
+        canvas.circle((x, y), size, fill, edge);
     } else {
-        // Plotters draws no rectangle's edge wider than a hair.
-        let half = size * 9 / 10;
-        let corners = [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1), (1, -1)];
-        let outline = corners.map(|(right, down)| (x + right * half, y + down * half));
-        area.draw(&Polygon::new(outline, fill))?;
-        area.draw(&PathElement::new(outline, edge))?;
+        let square = Area::between((x - half, y - half), (x + half, y + half));
+        canvas.polygon(&square.corners(), fill, edge);
     }
     if size > DOT {
-        let style = canvas::text_style(HPos::Center).color(&ink);
-        area.draw_text(&one.relays.to_string(), &style, (x, y + ZOOM))?;
+        canvas.coloured_text(&one.relays.to_string(), (x, y), ink);
     }
-    Ok(())
 }

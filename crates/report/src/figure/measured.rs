@@ -1,23 +1,17 @@
 //! The plots of a fit: loss against distance, and correlation against separation.
 
-use std::collections::BTreeSet;
-
 use coopsim_analytics::fit::{Correlation, Model, Site};
-use plotters::prelude::{Circle, Color};
 
-use super::axis::Axis;
-use super::canvas::{self, Look, Sample, ZOOM};
+use super::axis::{Axis, range};
+use super::canvas::Colour;
+use super::legend::Sample;
+use super::look::{Look, ZERO_LINE};
+use super::sheet::Sheet;
 
-const SIZE: (i32, i32) = (620, 400);
 /// Of more links than these, an even sample is drawn.
 const MOST_DOTS: usize = 4_000;
 /// Nineteen links in twenty lie within so many σ of the mean.
 const SPREAD: f64 = 1.96;
-
-fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    let widen = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
-    values.fold((f64::MAX, f64::MIN), widen)
-}
 
 /// Each heard link's loss against its length, under the fitted `model`.
 pub fn loss_svg(site: &Site, model: &Model) -> String {
@@ -39,11 +33,6 @@ pub fn loss_svg(site: &Site, model: &Model) -> String {
         .chain(floor)
         .flatten();
     let (least, most) = range(lines.chain(heard.iter().copied()).map(|point| point.1));
-    let x = Axis::log(shortest, longest)
-        .with_steps()
-        .around(shortest, longest);
-    let y = Axis::linear(least, most, false);
-
     let [measured, fitted] = [0, 1].map(|index| Look::of(index, 2));
     let stride = heard.len().div_ceil(MOST_DOTS).max(1);
     let dots = match stride {
@@ -51,35 +40,36 @@ pub fn loss_svg(site: &Site, model: &Model) -> String {
         _ => format!("one in {stride} measured pairs"),
     };
     let mut legend = vec![
-        (Sample::Marker, measured, dots),
-        (Sample::Solid, fitted, "fitted mean".into()),
-        (Sample::Dashed, fitted, "95% of links".into()),
+        (Sample::Disc(measured), dots),
+        (Sample::Line(fitted.solid()), "fitted mean".into()),
+        (Sample::Line(fitted.dashed()), "95% of links".into()),
     ];
     if floor.is_some() {
-        let label = format!(
-            "floor, with {} pairs beyond it",
-            site.links.len() - heard.len()
-        );
-        legend.push((Sample::ZeroLine, Look::NEUTRAL, label));
+        let beyond = site.links.len() - heard.len();
+        legend.push((
+            Sample::Line(ZERO_LINE),
+            format!("floor, with {beyond} pairs beyond it"),
+        ));
     }
-    canvas::picture(SIZE, &[legend], |root, plot| {
-        let chart = canvas::axes(plot, "", (&x, "Distance (m)"), (&y, "Loss (dB)"))?;
-        let pixel = |(metres, loss)| chart.backend_coord(&(x.position(metres), loss));
-        let opacity = if heard.len() > 500 { 0.3 } else { 0.7 };
-        let places = BTreeSet::from_iter(heard.iter().step_by(stride).copied().map(pixel));
-        for place in places {
-            root.draw(&Circle::new(
-                place,
-                2 * ZOOM,
-                measured.colour.mix(opacity).filled(),
-            ))?;
+    let sheet = Sheet {
+        x: Axis::around(shortest, longest, true, false).labelled("Distance (m)"),
+        y: Axis::linear(least, most, false).labelled("Loss (dB)"),
+        legend: vec![legend],
+        ..Sheet::default()
+    };
+    sheet.draw(|_, panel| {
+        let position = |(metres, loss)| (sheet.x.position(metres), loss);
+        let radius = if heard.len() > 500 { 0.5 } else { 1.1 };
+        let ink = measured.colour.towards(Colour::WHITE, 0.3);
+        for &link in heard.iter().step_by(stride) {
+            panel
+                .canvas
+                .circle(panel.place(position(link)), radius, Some(ink), None);
         }
-        if let Some(floor) = floor {
-            Look::zero_line(root, floor.map(pixel).into())?;
-        }
-        fitted.dashed(root, line(-SPREAD).map(pixel).into())?;
-        fitted.dashed(root, line(SPREAD).map(pixel).into())?;
-        fitted.solid(root, line(0.0).map(pixel).into())
+        panel.line(floor.into_iter().flatten().map(position), ZERO_LINE);
+        panel.line(line(-SPREAD).map(position), fitted.dashed());
+        panel.line(line(SPREAD).map(position), fitted.dashed());
+        panel.line(line(0.0).map(position), fitted.solid());
     })
 }
 
@@ -88,30 +78,28 @@ pub fn correlation_svg(bins: &[Correlation]) -> String {
     let farthest = bins.last().map_or(0.0, |bin| bin.separation_m);
     let values = bins.iter().flat_map(|bin| [bin.measured, bin.fitted]);
     let (least, most) = range(values.chain([0.0, 1.0]));
-    let (x, y) = (
-        Axis::linear(0.0, farthest, false),
-        Axis::linear(least, most, false),
-    );
     let [measured, fitted] = [0, 1].map(|index| Look::of(index, 2));
-    let legend = vec![
-        (Sample::Marker, measured, "measured".into()),
-        (Sample::Solid, fitted, "fitted".into()),
-    ];
     let title = match bins {
         [] => "Too few links share a node to show a correlation",
         _ => "Shadowing of two links from one node",
     };
-    canvas::picture(SIZE, &[legend], |root, plot| {
-        let across = (&x, "Separation of their other ends (m)");
-        let chart = canvas::axes(plot, title, across, (&y, "Correlation"))?;
-        let path = |of: fn(&Correlation) -> f64| {
-            Vec::from_iter(
-                bins.iter()
-                    .map(|bin| chart.backend_coord(&(bin.separation_m, of(bin)))),
-            )
-        };
-        fitted.solid(root, path(|bin| bin.fitted))?;
-        let mut marks = path(|bin| bin.measured).into_iter();
-        marks.try_for_each(|place| measured.mark(root, place))
+    let sheet = Sheet {
+        x: Axis::linear(0.0, farthest, false).labelled("Separation of their other ends (m)"),
+        y: Axis::linear(least, most, false).labelled("Correlation"),
+        titles: vec![title.into()],
+        legend: vec![vec![
+            (Sample::Marker(measured), "measured".into()),
+            (Sample::Line(fitted.solid()), "fitted".into()),
+        ]],
+        ..Sheet::default()
+    };
+    sheet.draw(|_, panel| {
+        panel.line(
+            bins.iter().map(|bin| (bin.separation_m, bin.fitted)),
+            fitted.solid(),
+        );
+        for bin in bins {
+            measured.mark(panel.canvas, panel.place((bin.separation_m, bin.measured)));
+        }
     })
 }

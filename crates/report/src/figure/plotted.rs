@@ -20,12 +20,14 @@ pub(super) fn points(results: &Results, figure: &FigureSettings) -> Vec<PointRes
     if figure.per_flow {
         let is_crowded = |point: &PointResult| point.flows.len() > MOST_FLOWS_ALONG_AN_AXIS;
         return match results.points.iter().any(is_crowded) {
-            true => percentiles_of_flows(results, figure.metric),
+            true => figure
+                .metric
+                .map_or(Vec::new(), |metric| percentiles_of_flows(results, metric)),
             false => per_flow(results),
         };
     }
     let over = results.scenario["compare"]["over"].as_str();
-    let names_it = [&figure.x, &figure.series, &figure.panels]
+    let names_it = [&figure.x, &figure.y, &figure.series, &figure.panels]
         .iter()
         .any(|key| key.as_deref() == over);
     let points = if results.pooled.is_empty() || (over.is_some() && names_it) {
@@ -33,9 +35,9 @@ pub(super) fn points(results: &Results, figure: &FigureSettings) -> Vec<PointRes
     } else {
         &results.pooled
     };
-    match figure.show {
-        Show::Value => points.iter().map(bare).collect(),
-        show => against_baselines(points, figure.metric, show),
+    match figure.metric.filter(|_| figure.show != Show::Value) {
+        Some(metric) => against_baselines(points, metric, figure.show),
+        None => points.iter().map(bare).collect(),
     }
 }
 
@@ -45,6 +47,7 @@ fn bare(point: &PointResult) -> PointResult {
     bare.parameters = point.parameters.clone();
     bare.pooled_points = point.pooled_points;
     bare.simulated = point.simulated.clone();
+    bare.delay_distribution = point.delay_distribution.clone();
     bare.theory = point.theory.clone();
     bare
 }
@@ -57,6 +60,7 @@ fn per_flow(results: &Results) -> Vec<PointResult> {
             let (mut of_flow, mut simulated) = (PointResult::default(), Simulated::default());
             simulated.metrics = flow.metrics.clone();
             of_flow.simulated = Some(simulated);
+            of_flow.delay_distribution = flow.delay_distribution.clone();
             of_flow.parameters = point.parameters.clone();
             of_flow
                 .parameters

@@ -3,25 +3,31 @@
 use std::collections::HashSet;
 
 use coopsim_analytics::PointResult;
+use coopsim_scenario::FigureKind;
 
-use super::content::{Figure, combination, distinct};
-use super::draw;
+use super::content::Figure;
+use super::role::{combination, distinct};
+use super::{bars, caption, curves, distribution, heat_map};
 use crate::words::{grouped, plain};
 
 /// More markers than these hide one another, and each takes half a kilobyte.
 const MOST_POINTS: usize = 1000;
+const MOST_CELLS: usize = 10_000;
+const MOST_DISTRIBUTIONS: usize = 100;
 const MOST_PANELS: usize = 24;
 
 pub(crate) fn svg_and_caption(figure: &Figure<'_>) -> (String, String) {
-    let roles = [
-        figure.panels.as_slice(),
-        &figure.series,
-        figure.x.as_slice(),
-    ];
+    let (draw, most): (fn(&Figure<'_>) -> _, _) = match figure.kind {
+        FigureKind::Curves => (curves::draw, MOST_POINTS),
+        FigureKind::Bars => (bars::draw, MOST_POINTS),
+        FigureKind::HeatMap => (heat_map::draw, MOST_CELLS),
+        FigureKind::DelayCdf | FigureKind::DelayTail => (distribution::draw, MOST_DISTRIBUTIONS),
+    };
+    let roles = [&figure.panels, &figure.series, &figure.x];
     let values = roles.map(|keys| distinct(figure.points, keys));
     let mut counts = values.each_ref().map(Vec::len);
     counts[0] = counts[0].min(MOST_PANELS);
-    while figure.points.len() > MOST_POINTS && counts.iter().product::<usize>() > MOST_POINTS {
+    while figure.points.len() > most && counts.iter().product::<usize>() > most {
         *counts.iter_mut().max().expect("there are three") -= 1;
     }
     let (mut points, mut choices) = (Vec::from_iter(figure.points), Vec::new());
@@ -38,14 +44,21 @@ pub(crate) fn svg_and_caption(figure: &Figure<'_>) -> (String, String) {
         }
     }
     let points: Vec<PointResult> = points.into_iter().cloned().collect();
+    // Where keys depend on one another, an even choice of each may leave no point at all.
     let thinned = Figure {
-        points: &points,
+        points: if points.is_empty() {
+            &figure.points[..1]
+        } else {
+            &points
+        },
         ..figure.clone()
     };
-    let mut caption = draw::caption(&thinned);
+    let (svg, mut remarks) = draw(&thinned);
     if !choices.is_empty() {
         let choices = choices.join(", and ");
-        caption += &format!(" It shows {choices}, evenly spread; the CSV has every point.");
+        remarks.push(format!(
+            "It shows {choices}, evenly spread; the CSV has every point."
+        ));
     }
-    (draw::svg(&thinned), caption)
+    (svg, caption::of(figure, remarks))
 }

@@ -5,6 +5,7 @@ mod link_layer;
 mod macros;
 mod nodes;
 mod radio;
+mod report;
 mod setting;
 mod study;
 
@@ -17,11 +18,11 @@ use serde_json::{Map, Value};
 pub(crate) use link_layer::*;
 pub(crate) use nodes::*;
 pub(crate) use radio::*;
+use report::ReportSettings;
+pub use report::{DelayUnit, FigureKind, FigureSettings, Limit, Scale, Show};
 pub(crate) use setting::Setting;
-pub(crate) use study::{
-    CompareSettings, QueueName, ReportSettings, RunSettings, SweepValues, TheorySettings,
-};
-pub use study::{FigureSettings, Method, Objective, PlanSettings, Scale, Show};
+pub(crate) use study::{CompareSettings, QueueName, RunSettings, SweepValues, TheorySettings};
+pub use study::{Method, Objective, PlanSettings};
 
 use crate::limits;
 use macros::{choice, section};
