@@ -35,7 +35,9 @@ impl Block {
 
 impl From<String> for Block {
     fn from(text: String) -> Self {
-        Self(Vec::from_iter((!text.is_empty()).then_some(Part::Text(text))))
+        Self(Vec::from_iter(
+            (!text.is_empty()).then_some(Part::Text(text)),
+        ))
     }
 }
 
