@@ -1,26 +1,27 @@
-//! A trace in memory.
+//! A trace that a program holds on to.
 
 use std::io;
 
 use clap::ValueEnum;
-use coopsim_analytics::halt;
 use coopsim_report::trace::Sink;
 use coopsim_trace::TracedRound;
 
 use super::traced::{Format, Traced};
 use crate::error::Error;
+use crate::tracer;
 
-/// The rounds of a trace, which can be written in any format without another simulation.
+/// A trace that can be written in any format. Frames cannot leave the thread that made them, so
+/// each format simulates the rounds again, with the same outcome.
 pub struct Recording {
     traced: Traced,
-    rounds: Rounds,
+    rounds: Count,
 }
 
-struct Rounds(Vec<TracedRound>);
+struct Count(usize);
 
-impl Sink for Rounds {
-    fn add(&mut self, round: &TracedRound) -> io::Result<()> {
-        self.0.push(round.clone());
+impl Sink for Count {
+    fn add(&mut self, _: &TracedRound) -> io::Result<()> {
+        self.0 += 1;
         Ok(())
     }
 
@@ -31,26 +32,27 @@ impl Sink for Rounds {
 
 impl Recording {
     pub(super) fn of(traced: Traced) -> Result<Self, Error> {
-        let mut rounds = Rounds(Vec::new());
+        let mut rounds = Count(0);
         traced.follow(&mut rounds)?;
         Ok(Self { traced, rounds })
     }
 
     /// How many rounds it holds.
     pub fn round_count(&self) -> usize {
-        self.rounds.0.len()
+        self.rounds.0
     }
 
     /// What `trace` writes with this `--format`.
     pub fn render(&self, format: &str) -> Result<Vec<u8>, Error> {
         let format = Format::from_str(format, true).map_err(Error::Input)?;
+        let Traced {
+            point, selection, ..
+        } = &self.traced;
         self.traced.check(format)?;
         let mut bytes = Vec::new();
         self.traced.write(format, &mut bytes, |sink| {
-            self.rounds.0.iter().try_for_each(|round| {
-                halt::checkpoint();
-                Ok(sink.add(round)?)
-            })
+            tracer::trace(point, selection, sink)?;
+            Ok(())
         })?;
         Ok(bytes)
     }

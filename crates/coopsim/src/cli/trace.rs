@@ -96,7 +96,7 @@ impl Trace {
         }
     }
 
-    /// Keeps the rounds in place of writing them.
+    /// Finds the rounds, to be written later.
     pub(super) fn record(self, protocols: &Protocols) -> Result<Recording, Error> {
         Recording::of(self.traced(protocols)?)
     }

@@ -50,7 +50,9 @@ class Figure:
 
     def _repr_svg_(self) -> str:
         # A figure has the size of a journal's column, which is small on a screen.
-        return _PAPER_SIZE.sub(lambda size: f'{size[1]}="{float(size[2]) * 6:.0f}"', self.svg, count=2)
+        return _PAPER_SIZE.sub(
+            lambda size: f'{size[1]}="{float(size[2]) * 6:.0f}"', self.svg, count=2
+        )
 
 
 class Figures(dict[str, Figure]):

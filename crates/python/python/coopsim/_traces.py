@@ -43,9 +43,10 @@ class Trace:
 
         Replacing a file that coopsim did not save, or that was changed since, needs `overwrite`.
         """
-        names = {".txt": "text", ".jsonl": "jsonl", ".pcap": "pcap", ".html": "html", ".svg": "svg"}
+        others = ["jsonl", "pcap", "html", "svg", "pdf"]
+        names = {".txt": "text", **{f".{name}": name for name in others}}
         formats = {ending: partial(self._render, name) for ending, name in names.items()}
-        _files.save(path, {**formats, ".pdf": lambda: _files.pdf(self.figure().svg)}, overwrite)
+        _files.save(path, formats, overwrite)
 
     def _render(self, name: str) -> bytes:
         return finish(self._recording.render(name))[name]
