@@ -109,7 +109,7 @@ fn a_run_that_is_long_enough_covers_and_rarely_warns() {
 }
 
 #[test]
-#[ignore = "takes ten minutes; its output is the table in docs/validation.md"]
+#[ignore = "takes minutes; its output is the table in docs/validation.md"]
 fn the_table_of_the_manual() {
     for (load, enough) in [(0.3, 10_000), (0.7, 100_000), (0.9, 1_000_000), (0.99, 0)] {
         for rounds in [1000, 10_000, 100_000, 1_000_000] {
