@@ -53,7 +53,7 @@ pub fn pareto_svg(candidates: &[Candidate], is_confirmed: bool) -> String {
         (
             any(|one| !one.is_feasible),
             Sample::Marker(failing),
-            "misses them",
+            "misses the constraints",
         ),
         (any(|one| one.is_chosen), Sample::Disc(chosen), choice),
     ];
