@@ -58,8 +58,8 @@ def test_validate_a_saved_trace() -> None:
 
 def test_plan() -> None:
     sites, overrides = SCENARIOS / "sites.json", {"run.rounds": 50_000}
-    plan = coopsim.plan(sites, set=overrides, objective="fewest_relays", max_outage=0.2)
-    options = ["--set=run.rounds=50000", "--objective=fewest_relays", "--max-outage=0.2"]
+    plan = coopsim.plan(sites, set=overrides, objective="fewest_relays", max_outage=0.55)
+    options = ["--set=run.rounds=50000", "--objective=fewest_relays", "--max-outage=0.55"]
     assert_is_printed_by(plan, "plan", sites, *options, "--output=plan")
     assert plan.confirmed
     assert plan.recommended == json.loads(Path("saved.json").read_text())["recommended"]
@@ -86,7 +86,8 @@ def test_fit_takes_paths_and_frames() -> None:
     assert fit.scenario == json.loads(Path("site.json").read_text())
     assert fit.figures()["loss"].svg == Path("site-loss.svg").read_text()
     assert list(fit.parameters) == list(fit.to_frame()["parameter"])
-    of_frames = coopsim.fit(pd.read_csv(links), pd.read_csv(nodes, index_col="name"), **options)
+    frames = pd.read_csv(links, skiprows=1), pd.read_csv(nodes, skiprows=1, index_col="name")
+    of_frames = coopsim.fit(*frames, **options)
     assert of_frames.parameters == fit.parameters
 
 

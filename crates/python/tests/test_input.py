@@ -17,17 +17,19 @@ def test_numpy_values_tuples_and_ranges_are_numbers_and_lists() -> None:
         "name": Path("a/b"),
         "protocol": np.str_("carq"),
         "placement": {"a_m": (0, 0), "b_m": np.array([80, 0]), "relays_m": np.eye(2) * 40},
-        "run": {"rounds": np.int32(20_000), "extend_warmup": np.bool_(False)},
+        "run": {"rounds": np.int32(20_000)},
         "sweep": {"run.seed": range(1, 3), "channel.sigma_db": np.array([4.1], dtype=np.float32)},
     }
     plain = {
         "name": "a/b",
         "protocol": "carq",
         "placement": {"a_m": [0, 0], "b_m": [80, 0], "relays_m": [[40, 0], [0, 40]]},
-        "run": {"rounds": 20_000, "extend_warmup": False},
+        "run": {"rounds": 20_000},
         "sweep": {"run.seed": [1, 2], "channel.sigma_db": [4.1]},
     }
     assert coopsim.theory(given).to_dict() == printed_json("theory", written(plain))
+    with pytest.warns(coopsim.CoopsimWarning, match="`run.extend_warmup` has no effect"):
+        coopsim.theory({"run": {"extend_warmup": np.bool_(False)}})
     counts = coopsim.theory({}, set={"sweep.relays": np.linspace(1, 3, 3)})
     assert [point["parameters"]["relays"] for point in counts.points] == [1, 2, 3]
 

@@ -49,11 +49,11 @@ def until(holds: Callable[[], object]) -> None:
         lambda: coopsim.run(ENDLESS, output="campaign"),
         lambda: coopsim.validate(ENDLESS),
         lambda: coopsim.theory(
-            {"relays": 100, "sweep": {"channel.sigma_db": {"from": 1, "to": 9, "step": 0.01}}}
+            {"relays": 100, "sweep": {"channel.correlation": {"from": 0, "to": 0.9, "step": 1e-3}}}
         ),
         lambda: coopsim.plan(
             {"traffic": {"arrivals": "poisson", "packets_per_s": 100}},
-            max_relays=300,
+            max_relays=200,
             max_delay_us=1e5,
         ),
         lambda: coopsim.trace({}, outcome="drop", give_up_after=10**12),

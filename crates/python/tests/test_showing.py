@@ -16,6 +16,7 @@ import coopsim
 from support import SWEEP, network, printed, written
 
 
+@pytest.mark.filterwarnings("ignore:the run is too short:coopsim.CoopsimWarning")
 @pytest.mark.parametrize("per", ["point", "flow", "node"])
 def test_a_frame_has_each_cell_of_the_csv(per: Literal["point", "flow", "node"]) -> None:
     scenario = network("NA", "007") | {"sweep": {"traffic.payload_bytes": [200, 1000]}}
@@ -65,7 +66,7 @@ def test_figures_are_those_of_the_report() -> None:
     printed("report", written(SWEEP), "--output=report")
     figures = coopsim.run(SWEEP).figures()
     expected = {path.stem: path.read_text() for path in Path("report").glob("*.svg")}
-    assert {name: figure._repr_svg_() for name, figure in figures.items()} == expected
+    assert {name: figure.svg for name, figure in figures.items()} == expected
     assert (figures._repr_html_() or "").count("<img") == len(expected) > 0
 
 

@@ -3,9 +3,8 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use coopsim_engine::{Stream, Streams};
-use coopsim_radio::{cholesky, dot};
+use coopsim_radio::{StandardNormal, cholesky, dot};
 use rand::RngExt;
-use rand_distr::StandardNormal;
 
 use super::likelihood::{Expansion, Likelihood};
 use super::model::{JITTER, Model, Point};

@@ -1,8 +1,8 @@
 //! Standard normal draws, free or below a bound.
 
 use coopsim_engine::Stream;
+use coopsim_radio::{StandardExponential, StandardNormal};
 use rand::RngExt;
-use rand_distr::{Exp1, StandardNormal};
 
 /// Above this bound, two free draws in five lie below it.
 const NEAR: f64 = -0.25;
@@ -26,9 +26,9 @@ pub(super) fn below(bound: f64, random: &mut Stream) -> f64 {
     // The best rate exceeds the depth of the bound by its own inverse.
     let mean_excess = 2.0 / ((bound * bound + 4.0).sqrt() - bound);
     loop {
-        let excess = mean_excess * random.sample::<f64, _>(Exp1);
+        let excess = mean_excess * random.sample(StandardExponential);
         let off_peak = excess - mean_excess;
-        if off_peak * off_peak <= 2.0 * random.sample::<f64, _>(Exp1) {
+        if off_peak * off_peak <= 2.0 * random.sample(StandardExponential) {
             return bound - excess;
         }
     }

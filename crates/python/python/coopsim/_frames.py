@@ -16,14 +16,18 @@ def of_csv(csv: bytes) -> "DataFrame":
     _require_pandas()
     import pandas as pd
 
-    return pd.read_csv(
+    # From 3.1 on, pandas always keeps every digit, and warns when it is asked to.
+    version = tuple(map(int, pd.__version__.split(".")[:2]))
+    exactly: dict[str, Any] = {} if version >= (3, 1) else {"float_precision": "round_trip"}
+    frame: DataFrame = pd.read_csv(
         io.BytesIO(csv),
         dtype=dict.fromkeys(_TEXT_COLUMNS, str),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
         low_memory=False,
+        **exactly,
     )
+    return frame
 
 
 def of_records(records: list[dict[str, Any]]) -> "DataFrame":
