@@ -106,6 +106,14 @@ fn links_of_one_length_settle_no_exponent() {
 }
 
 #[test]
+fn a_site_within_one_shadow_settles_no_deviation() {
+    let fit = MadeUp::new(scattered(24, 1), [40.0, 3.2, 60.0, 1e5, 0.0], 1).fit(None);
+    assert!(fit.sigma_db.high < 60.0, "{:?}", fit.sigma_db);
+    assert!(!fit.sigma_db.settled && !fit.independent_share.settled);
+    assert_has(&fit.warnings.join("\n"), "may reach beyond the site");
+}
+
+#[test]
 fn tiny_and_flawless_sites_give_numbers_and_a_scenario() {
     let flawless = [40.0, 3.0, 0.0, 15.0, 0.0];
     for (nodes, truth) in [(3, USUAL), (4, USUAL), (3, flawless), (8, flawless)] {

@@ -74,6 +74,14 @@ pub(super) fn judge(estimated: &Estimated, site: &Site) -> ([Fitted; 5], Vec<Str
             );
         }
     }
+    // Shadowing that the whole site shares shows only through its differences, so the end of the
+    // search for the correlation distance is also what ends these intervals.
+    if estimated.is_correlated && highs[3] >= greatest[3] {
+        doubt(
+            &[2, 4],
+            "the shadowing may reach beyond the site, which then shows only part of its spread",
+        );
+    }
     if site.heard() < FEW_PAIRS {
         let reason = format!(
             "only {} pairs are heard, so even the intervals are rough",
