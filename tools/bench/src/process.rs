@@ -6,6 +6,8 @@ use std::time::Instant;
 use serde_json::Value;
 use wait4::Wait4;
 
+const LOG: &str = "target/bench/stderr.log";
+
 pub struct Finished {
     output: Value,
     pub cpu_s: f64,
@@ -67,15 +69,22 @@ pub fn peer(name: &str, flags: &[String]) -> Finished {
 }
 
 pub fn measure(command: &mut Command) -> Finished {
+    // Warnings and progress would break up the table, so they are shown only on failure.
+    let log = std::fs::File::create(LOG).expect("the build folder is writable");
     let start = Instant::now();
     let mut child = command
         .stdout(Stdio::piped())
+        .stderr(log)
         .spawn()
         .unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let text = std::io::read_to_string(child.stdout.take().expect("it is piped"))
         .expect("the output is text");
     let usage = child.wait4().expect("the child is ours");
-    assert!(usage.status.success(), "{command:?} failed");
+    assert!(
+        usage.status.success(),
+        "{command:?} failed:\n{}",
+        std::fs::read_to_string(LOG).unwrap_or_default()
+    );
     Finished {
         wall_s: start.elapsed().as_secs_f64(),
         output: serde_json::from_str(&text).expect("the output is JSON"),
