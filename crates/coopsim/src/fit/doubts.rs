@@ -5,6 +5,13 @@ use coopsim_report::words::significant;
 
 use super::fitted::{Fitted, NAMES};
 
+// The parameters' places in `NAMES` and in a model's values.
+const LOSS: usize = 0;
+const EXPONENT: usize = 1;
+const SIGMA: usize = 2;
+const DISTANCE: usize = 3;
+const SHARE: usize = 4;
+
 /// With fewer heard pairs, the intervals themselves are rough.
 const FEW_PAIRS: usize = 20;
 /// An interval wider than these says little: differences for the loss, the exponent and the share,
@@ -36,31 +43,31 @@ pub(super) fn judge(estimated: &Estimated, site: &Site) -> ([Fitted; 5], Vec<Str
     let lengths = || site.links.iter().map(|link| site.length(link));
     if lengths().fold(0.0, f64::max) < 1.05 * lengths().fold(f64::MAX, f64::min) {
         doubt(
-            &[0, 1],
+            &[LOSS, EXPONENT],
             "all links have about one length; measure shorter and longer ones",
         );
     }
-    if means[1] <= least[1] {
+    if means[EXPONENT] <= least[EXPONENT] {
         doubt(
-            &[0, 1],
+            &[LOSS, EXPONENT],
             "the loss does not grow with distance; check the positions and the sign of rssi_dbm",
         );
     }
     if !estimated.is_correlated {
         doubt(
-            &[3, 4],
+            &[DISTANCE, SHARE],
             "the links show no clear correlation; nodes closer together would show one of short range",
         );
     }
     for k in 0..5 {
         let (low, high) = (lows[k], highs[k]);
-        let width = if matches!(k, 2 | 3) {
+        let width = if matches!(k, SIGMA | DISTANCE) {
             high / low
         } else {
             high - low
         };
         // A share of 1 and an exponent of 0 are answers; the other bounds only end the search.
-        let is_open = k != 4 && high >= greatest[k];
+        let is_open = k != SHARE && high >= greatest[k];
         let [low, high] = [low, high].map(|end| significant(end, 3));
         if is_open {
             doubt(
@@ -76,9 +83,9 @@ pub(super) fn judge(estimated: &Estimated, site: &Site) -> ([Fitted; 5], Vec<Str
     }
     // Shadowing that the whole site shares shows only through its differences, so the end of the
     // search for the correlation distance is also what ends these intervals.
-    if estimated.is_correlated && highs[3] >= greatest[3] {
+    if estimated.is_correlated && highs[DISTANCE] >= greatest[DISTANCE] {
         doubt(
-            &[2, 4],
+            &[SIGMA, SHARE],
             "the shadowing may reach beyond the site, which then shows only part of its spread",
         );
     }
@@ -87,7 +94,7 @@ pub(super) fn judge(estimated: &Estimated, site: &Site) -> ([Fitted; 5], Vec<Str
             "only {} pairs are heard, so even the intervals are rough",
             site.heard()
         );
-        doubt(&[0, 1, 2, 3, 4], &reason);
+        doubt(&[LOSS, EXPONENT, SIGMA, DISTANCE, SHARE], &reason);
     }
     (parameters, warnings)
 }
