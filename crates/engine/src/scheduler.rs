@@ -1,11 +1,13 @@
 //! The clock, its pending events and its timers.
 
+use std::num::NonZero;
+
 use crate::queue::{Key, Queue, QueueKind, SEAT_BITS};
 use crate::time::{Duration, Instant};
 
 /// Below the phase, 48 bits count the events: enough for months of CPU time.
 const PHASE_SHIFT: u32 = 56;
-const NO_TIMER: u32 = u32::MAX;
+const NO_TIMER: usize = usize::MAX;
 
 /// Orders the events of one instant: lower phases run first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,20 +35,20 @@ pub struct Timer(u32);
 pub struct Scheduler<E> {
     clock: Clock,
     serial: u64,
-    queue: Queue<(u32, E)>,
+    queue: Queue<(usize, E)>,
 }
 
 #[derive(Default)]
 struct Clock {
     now: Instant,
-    /// The pending event of each timer.
-    armed: Vec<Option<Key>>,
+    /// The key of each timer's pending event. No key is zero.
+    armed: Vec<Option<NonZero<Key>>>,
 }
 
 impl Clock {
     #[inline]
-    fn advance(&mut self, key: Key, timer: u32) {
-        if let Some(armed) = self.armed.get_mut(timer as usize) {
+    fn advance(&mut self, key: Key, timer: usize) {
+        if let Some(armed) = self.armed.get_mut(timer) {
             *armed = None;
         }
         self.now = time_of(key);
@@ -104,21 +106,22 @@ impl<E> Scheduler<E> {
     pub fn set_timer(&mut self, timer: Timer, at: Instant, phase: Phase, event: E) {
         let key = self.next_key(at, phase);
         self.cancel_timer(timer);
-        self.clock.armed[timer.0 as usize] = Some(self.queue.push(key, || (timer.0, event)));
+        self.clock.armed[timer.0 as usize] =
+            NonZero::new(self.queue.push(key, || (timer.0 as usize, event)));
     }
 
     /// Withdraws the timer's event, if it has one.
     #[inline]
     pub fn cancel_timer(&mut self, timer: Timer) {
         if let Some(key) = self.clock.armed[timer.0 as usize].take() {
-            self.queue.remove(key);
+            self.queue.remove(key.get());
         }
     }
 
     /// When the timer is due, if it is set.
     #[inline]
     pub fn deadline(&self, timer: Timer) -> Option<Instant> {
-        self.clock.armed[timer.0 as usize].map(time_of)
+        self.clock.armed[timer.0 as usize].map(|key| time_of(key.get()))
     }
 
     /// Advances the clock to the next event and returns it.

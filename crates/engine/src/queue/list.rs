@@ -6,14 +6,16 @@ use super::key::Key;
 pub(crate) struct SortedList<E>(pub(super) Vec<(Key, E)>);
 
 impl<E> SortedList<E> {
-    /// The event is built where it is stored: copying one that was just written stalls the CPU.
+    /// Entries move one by one, which for so few is faster than `Vec::insert`.
     #[inline(always)]
-    pub(super) fn push(&mut self, key: Key, event: impl FnOnce() -> E) {
-        let is_next = self.0.last().is_none_or(|next| key < next.0);
-        self.0.push((key, event()));
-        if !is_next {
-            self.sink_last(key);
+    pub(super) fn push(&mut self, key: Key, event: E) {
+        let mut carried = (key, event);
+        if self.0.last().is_some_and(|next| next.0 < key) {
+            for entry in self.0.iter_mut().filter(|entry| entry.0 < key) {
+                std::mem::swap(entry, &mut carried);
+            }
         }
+        self.0.push(carried);
     }
 
     #[inline(always)]
@@ -21,21 +23,17 @@ impl<E> SortedList<E> {
         self.0.pop_if(|next| next.0 <= last)
     }
 
+    /// Removes the event under `key`, which must be pending.
     #[inline]
     pub(super) fn remove(&mut self, key: Key) {
-        if self.0.pop_if(|next| next.0 == key).is_none() {
-            self.0.retain(|entry| entry.0 != key);
-        }
-    }
-
-    fn sink_last(&mut self, key: Key) {
-        let mut rest = self.0.as_mut_slice();
-        while let [.., earlier, new] = rest
-            && earlier.0 < key
-        {
-            std::mem::swap(earlier, new);
-            let length = rest.len() - 1;
-            rest = &mut rest[..length];
+        let Some(mut carried) = self.0.pop() else {
+            return;
+        };
+        for entry in self.0.iter_mut().rev() {
+            if carried.0 == key {
+                break;
+            }
+            std::mem::swap(entry, &mut carried);
         }
     }
 }

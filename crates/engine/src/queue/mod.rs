@@ -49,12 +49,13 @@ impl<E> Queue<E> {
         }
     }
 
-    /// Returns the handle by which to remove the event: its key, perhaps with a seat.
+    /// Returns the handle by which to remove the event: its key, perhaps with a seat. The event is
+    /// built where it is stored, since copying one that was just written stalls the CPU.
     #[inline(always)]
     pub(crate) fn push(&mut self, key: Key, event: impl FnOnce() -> E) -> Key {
         match self {
             Self::Short(list) if list.0.len() < list.0.capacity() => {
-                list.push(key, event);
+                list.push(key, event());
                 key
             }
             Self::Short(_) => self.outgrow_list(key, event()),
@@ -73,7 +74,7 @@ impl<E> Queue<E> {
     }
 
     /// Removes the event under `handle`, which must be pending.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn remove(&mut self, handle: Key) {
         match self {
             Self::Short(list) => list.remove(handle),
@@ -92,7 +93,7 @@ impl<E> Queue<E> {
 }
 
 impl<E> LongQueue<E> {
-    #[inline]
+    #[inline(never)]
     fn push(&mut self, key: Key, event: E) -> Key {
         match self {
             Self::Tournament(queue) => match queue.reserve() {

@@ -56,7 +56,7 @@ impl<E> RadixQueue<E> {
             self.bucketed += 1;
             self.place(key, event);
         } else {
-            self.front.push(key, || event);
+            self.front.push(key, event);
             if self.front.0.len() > 2 * SHORT && self.lowest_ceiling < self.ceiling {
                 self.spill();
             }
