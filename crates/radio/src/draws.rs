@@ -65,21 +65,32 @@ impl Ziggurat {
         spread: impl Fn(f64) -> f64,
         tail: impl Fn(&mut R, f64, f64) -> f64,
     ) -> f64 {
-        loop {
-            let bits = random.next_u64();
-            let layer = bits as usize % LAYERS;
-            let x = self.widths[layer] * spread(f64::from_bits(1f64.to_bits() | bits >> 12));
-            if x.abs() < self.widths[layer + 1] {
-                return x;
-            }
-            if layer == 0 {
-                return tail(random, self.widths[1], x);
-            }
-            let (top, bottom) = (self.heights[layer + 1], self.heights[layer]);
-            if top + (bottom - top) * random.random::<f64>() < (self.density)(x) {
-                return x;
-            }
+        let bits = random.next_u64();
+        let layer = bits as usize % LAYERS;
+        let x = self.widths[layer] * spread(f64::from_bits(1f64.to_bits() | bits >> 12));
+        if x.abs() < self.widths[layer + 1] {
+            return x;
         }
+        self.draw_at_edge(random, (layer, x), spread, tail)
+    }
+
+    /// Goes on from an `x` that lies beyond the layer above its own, as one in fifty does.
+    #[cold]
+    fn draw_at_edge<R: Rng + ?Sized>(
+        &self,
+        random: &mut R,
+        (layer, x): (usize, f64),
+        spread: impl Fn(f64) -> f64,
+        tail: impl Fn(&mut R, f64, f64) -> f64,
+    ) -> f64 {
+        if layer == 0 {
+            return tail(random, self.widths[1], x);
+        }
+        let (top, bottom) = (self.heights[layer + 1], self.heights[layer]);
+        if top + (bottom - top) * random.random::<f64>() < (self.density)(x) {
+            return x;
+        }
+        self.draw(random, spread, tail)
     }
 }
 

@@ -6,24 +6,44 @@ use rand::RngExt;
 use crate::draws::StandardNormal;
 use crate::topology::Side;
 
+/// How the value of one link follows from that of the link before it.
+struct Step {
+    /// The link's place in the table.
+    position: usize,
+    correlation: f64,
+    /// The weight of the link's own draw.
+    innovation: f64,
+}
+
+impl Step {
+    fn new(position: usize, correlation: f64) -> Self {
+        Self {
+            position,
+            correlation,
+            innovation: (1.0 - correlation * correlation).sqrt(),
+        }
+    }
+}
+
 pub(super) struct Chains {
     /// How many nodes the row has.
     length: usize,
-    /// Per side: the weights of the link before and of a link's own draw.
-    weights: [(f64, f64); 2],
+    /// The direct link, and then the links of each side.
+    steps: Vec<Step>,
 }
 
 impl Chains {
     pub(super) fn new(sides: &[Side; 2]) -> Self {
-        Self {
-            length: sides[0].links.len(),
-            weights: sides.each_ref().map(|side| {
-                (
-                    side.correlation,
-                    (1.0 - side.correlation * side.correlation).sqrt(),
-                )
-            }),
+        let length = sides[0].links.len();
+        let mut steps = vec![Step::new(1, 0.0)];
+        for (row, side) in sides.iter().enumerate() {
+            for index in 0..length {
+                // The first link has none before it.
+                let correlation = if index == 0 { 0.0 } else { side.correlation };
+                steps.push(Step::new(row * (length + 2) + 2 + index, correlation));
+            }
         }
+        Self { length, steps }
     }
 
     /// Each link has its own, so that a longer row leaves the draws of the others as they were.
@@ -37,15 +57,11 @@ impl Chains {
 
     /// Fills the two end nodes' rows of `values`.
     pub(super) fn draw(&self, streams: &mut [Stream], values: &mut [f64]) {
-        values[1] = streams[0].sample(StandardNormal);
-        for (side, (correlation, innovation_weight)) in self.weights.into_iter().enumerate() {
-            let row = &mut values[side * (self.length + 2) + 2..][..self.length];
-            // The first link has none before it, and takes its whole variance from its own draw.
-            let (mut before, mut weight) = (0.0, 1.0);
-            for (value, stream) in row.iter_mut().zip(&mut streams[1 + side * self.length..]) {
-                *value = correlation * before + weight * stream.sample::<f64, _>(StandardNormal);
-                (before, weight) = (*value, innovation_weight);
-            }
+        let mut value = 0.0;
+        for (step, stream) in self.steps.iter().zip(streams) {
+            let own: f64 = stream.sample(StandardNormal);
+            value = step.correlation * value + step.innovation * own;
+            values[step.position] = value;
         }
     }
 }
