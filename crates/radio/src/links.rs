@@ -76,15 +76,9 @@ impl Links {
         let (from, nodes) = (from.index(), self.nodes);
         move |to| {
             let to = to.index();
-            if from < to {
-                return table
-                    .get(from * nodes + to)
-                    .copied()
-                    .unwrap_or(Link::PERFECT.mean);
-            }
-            match table.get(to * nodes + from) {
+            match table.get(from.min(to) * nodes + from.max(to)) {
                 None => Link::PERFECT.mean,
-                Some(&stored) if boosts.is_empty() => stored,
+                Some(&stored) if boosts.is_empty() || from < to => stored,
                 Some(&stored) => stored + boosts[from] - boosts[to],
             }
         }

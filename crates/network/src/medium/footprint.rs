@@ -77,7 +77,7 @@ impl Footprints {
 
     /// The footprint of a `frame` that starts, over the links as they are now: at the nodes of
     /// `reach`, or else at all.
-    #[inline]
+    #[inline(always)]
     pub(super) fn start(
         &mut self,
         frame: &OnAir,
@@ -108,18 +108,8 @@ impl Footprints {
         if signals.capacity() == 0 {
             *signals = self.spare.pop().unwrap_or_default();
         }
-        channel.signals([frame.initiator, from], now, reach, signals);
-        let lower = |least, signal: &Signal| {
-            if signal.snr < least {
-                signal.snr
-            } else {
-                least
-            }
-        };
-        (*strong, *weakest) = (
-            signals.len(),
-            signals.iter().fold(Decibels(f64::INFINITY), lower),
-        );
+        *weakest = channel.signals([frame.initiator, from], now, reach, signals);
+        *strong = signals.len();
         if self.have_powers {
             signals.iter_mut().for_each(Signal::find_power);
         }

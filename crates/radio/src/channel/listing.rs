@@ -14,9 +14,15 @@ pub(super) struct Listing<'a> {
 }
 
 impl Listing<'_> {
+    /// Returns the lowest SNR among them.
     #[inline]
-    pub(super) fn fill(self, snr_at: impl Fn(NodeId) -> Decibels) {
-        let (from, signal) = (self.from, |node| Signal::new(node, snr_at(node)));
+    pub(super) fn fill(self, snr_at: impl Fn(NodeId) -> Decibels) -> Decibels {
+        let (from, mut weakest) = (self.from, Decibels(f64::INFINITY));
+        let signal = |node| {
+            let snr = snr_at(node);
+            weakest = if snr < weakest { snr } else { weakest };
+            Signal::new(node, snr)
+        };
         self.signals.clear();
         match self.reach {
             Some(reach) => {
@@ -25,11 +31,11 @@ impl Listing<'_> {
                     .extend(reach.iter().copied().filter(|&to| to != from).map(signal));
             }
             None => {
-                self.signals.reserve_exact(self.nodes);
-                self.signals.extend((0..from.0).map(NodeId).map(signal));
+                let other = |place| NodeId(place + u32::from(place >= from.0));
                 self.signals
-                    .extend((from.0 + 1..self.nodes as u32).map(NodeId).map(signal));
+                    .extend((0..self.nodes as u32 - 1).map(other).map(signal));
             }
         }
+        weakest
     }
 }

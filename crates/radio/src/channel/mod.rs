@@ -129,7 +129,7 @@ impl Channel {
     }
 
     /// Lists the signals of a frame that `from` starts `now`, in the last exchange that `initiator`
-    /// began: at the rising nodes of `reach`, or else at all.
+    /// began: at the rising nodes of `reach`, or else at all. Returns the lowest SNR among them.
     #[inline]
     pub fn signals(
         &mut self,
@@ -137,7 +137,7 @@ impl Channel {
         now: Instant,
         reach: Option<&[NodeId]>,
         signals: &mut Vec<Signal>,
-    ) {
+    ) -> Decibels {
         let list = Listing {
             from,
             nodes: self.blank.nodes,
@@ -168,7 +168,7 @@ impl Channel {
 
     /// All links for a frame that starts `now`, in the last exchange that `initiator` began. In a
     /// large network that takes long.
-    #[inline]
+    #[inline(always)]
     pub fn links(&mut self, initiator: NodeId, now: Instant) -> Rc<Links> {
         let mut links = match &mut self.process {
             Process::Constant(links) => links.clone(),

@@ -12,6 +12,7 @@ use super::waves::{Moment, Waves};
 use crate::links::{KnownLinks, Links};
 use crate::node_id::NodeId;
 use crate::topology::Placement;
+use crate::units::Decibels;
 
 /// Up to so many placed nodes, fixed and timed shadowing draw all links together and exactly.
 pub const MOST_NODES_DRAWN_TOGETHER: usize = 300;
@@ -61,7 +62,7 @@ impl OnDemand {
     }
 
     /// Lists the signals of a frame that starts `now`, in the last exchange that `initiator` began.
-    pub(super) fn list(&mut self, initiator: NodeId, now: Instant, list: Listing<'_>) {
+    pub(super) fn list(&mut self, initiator: NodeId, now: Instant, list: Listing<'_>) -> Decibels {
         let from = list.from;
         match self {
             Self::Unshadowed(placement) => {
@@ -71,11 +72,11 @@ impl OnDemand {
             Self::Timed(waves, coherence_time) => {
                 let step = step_of(*coherence_time);
                 let moment = waves.moment(step * now.elapsed().whole(step), *coherence_time);
-                list.fill(waves.snrs_of(from, &moment));
+                list.fill(waves.snrs_of(from, &moment))
             }
             Self::PerExchange(exchanges) => {
                 let snrs = exchanges.snrs_of(initiator, from, now);
-                list.fill(|to| snrs[to.index()]);
+                list.fill(|to| snrs[to.index()])
             }
         }
     }
