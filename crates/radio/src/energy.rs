@@ -87,7 +87,13 @@ impl EnergyLedger {
         } else if self.own_until <= start {
             self.common.add(start, end);
         } else {
-            (0..self.own.len() as u32).for_each(|node| self.sensed(NodeId(node), start, end));
+            self.sensed_by_each(start, end);
+        }
+    }
+
+    fn sensed_by_each(&mut self, start: Instant, end: Instant) {
+        for node in (0..self.own.len() as u32).map(NodeId) {
+            self.sensed(node, start, end);
         }
     }
 

@@ -187,8 +187,10 @@ impl Collector {
             } => {
                 self.ledger.sent(node, record.at, end, sensed_by.is_none());
                 self.count_frame(record, end, is_attempt, helps);
-                for &node in sensed_by.as_deref().unwrap_or_default() {
-                    self.ledger.sensed(node, record.at, end);
+                if let Some(nodes) = sensed_by {
+                    for &node in nodes {
+                        self.ledger.sensed(node, record.at, end);
+                    }
                 }
             }
             Event::Sensed { end, .. } => self.ledger.sensed(node, record.at, end),
