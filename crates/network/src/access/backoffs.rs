@@ -67,6 +67,7 @@ impl Access {
         self.nodes[id.index()].backoff != Backoff::None
     }
 
+    #[inline]
     pub(crate) fn carrier_until(&self, id: NodeId) -> Instant {
         self.nodes[id.index()].carrier.max(self.common_carrier)
     }
@@ -83,7 +84,7 @@ impl Access {
         node.own = node.own.max(ready);
         node.deferred_until = node.deferred_until.max(ready);
         self.contenders += u32::from(node.backoff == Backoff::None);
-        self.resume(id, slots);
+        self.resume(id, ready, slots);
     }
 
     /// Ends the node's backoff, and returns the slots that were left of it.
@@ -273,8 +274,9 @@ impl Access {
         }
         self.pace.deferred_until = self.pace.deferred_until.max(until);
         for id in listed.drain(..) {
-            if let Backoff::Slots(slots) = self.nodes[id.index()].backoff {
-                self.resume(id, slots);
+            let node = &self.nodes[id.index()];
+            if let Backoff::Slots(slots) = node.backoff {
+                self.resume(id, node.deferred_until, slots);
             }
         }
         self.listed = listed;
@@ -329,13 +331,17 @@ impl Access {
         }
     }
 
-    /// Gives a node that is not counting a backoff of `slots`.
+    /// Gives a node that is not counting a backoff of `slots`, once it is `ready`. If the medium
+    /// is busy until then, it counts in step, unless it turns out to stray.
     #[inline]
-    fn resume(&mut self, id: NodeId, slots: u32) {
+    fn resume(&mut self, id: NodeId, ready: Instant, slots: u32) {
         let node = &mut self.nodes[id.index()];
-        if self.uses_shortcut && node.deferred_until <= self.pace.deferred_until {
+        if self.uses_shortcut && ready <= self.pace.deferred_until {
             node.backoff = Backoff::InStep(self.in_step.join(id, slots));
-            self.earliest = self.earliest.min(self.pace.due(node, slots));
+            self.in_step.strays_until = self.in_step.strays_until.max(node.deferred_until);
+            // What defers it alone may yet be lifted.
+            let due = self.pace.any_counts_from() + self.pace.slot * slots.into();
+            self.earliest = self.earliest.min(due);
         } else {
             node.backoff = Backoff::Slots(slots);
             self.put_on_agenda(id, slots);

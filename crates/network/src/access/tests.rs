@@ -93,3 +93,21 @@ fn the_nav_of_an_rts_holds_only_if_a_frame_follows_in_time() {
         assert_eq!(grant(access, &mut log), at(nav_end + 50 + 100));
     }
 }
+
+#[test]
+fn a_backoff_that_begins_under_eifs_gains_when_that_is_lifted() {
+    // 0        300  310  330  380   400
+    // |-garbled-|····|-ok-|DIFS|slot|      and not 450 + 20, as EIFS would have it
+    let (mut access, mut log) = counting();
+    access.withdraw(NODE, at(0), &mut log);
+    access.set_common_carrier(at(0), at(300), &mut log);
+    let garbled = Reception {
+        outcome: Outcome::Weak,
+        header: true,
+    };
+    access.frame_ended(NODE, at(300), garbled, None);
+    access.start(NODE, at(300), 1);
+    access.set_carrier(NODE, at(310), at(330), &mut log);
+    access.frame_ended(NODE, at(330), Reception::DECODED, None);
+    assert_eq!(grant(access, &mut log), at(400));
+}
