@@ -79,6 +79,28 @@ impl fmt::Debug for Original {
     }
 }
 
+/// The latest packets. Their memory serves again once no node holds them, which saves allocations.
+#[derive(Default)]
+pub(crate) struct Recent {
+    originals: [Option<Rc<Original>>; 16],
+    latest: usize,
+}
+
+impl Recent {
+    /// As `Rc::new`, in the place of the oldest.
+    pub(crate) fn share(&mut self, original: Original) -> Rc<Original> {
+        self.latest = (self.latest + 1) % self.originals.len();
+        let place = &mut self.originals[self.latest];
+        if let Some(shared) = place
+            && let Some(unused) = Rc::get_mut(shared)
+        {
+            *unused = original;
+            return shared.clone();
+        }
+        place.insert(Rc::new(original)).clone()
+    }
+}
+
 /// The bytes of a payload, which only a traced network carries.
 pub(crate) type Payload = Option<Rc<Vec<u8>>>;
 
@@ -172,23 +194,35 @@ mod tests {
 
     use super::*;
 
-    fn packet(source: u32, bytes: Vec<u8>) -> Packet {
-        let original = Original {
+    fn original(source: u32, size: usize) -> Original {
+        Original {
             id: PacketId {
                 source: NodeId(source),
                 sequence: 1,
             },
             destination: NodeId(9),
-            size: Bytes(bytes.len() as u32),
+            size: Bytes(size as u32),
             born: Instant::ZERO,
             flow: 0,
             holders: Cell::new(0),
             status: Cell::new(Status::Underway),
-        };
+        }
+    }
+
+    fn packet(source: u32, bytes: Vec<u8>) -> Packet {
         Packet {
-            original: Rc::new(original),
+            original: Rc::new(original(source, bytes.len())),
             bytes: Some(Rc::new(bytes)),
         }
+    }
+
+    #[test]
+    fn a_packet_that_is_still_held_keeps_its_label() {
+        let mut recent = Recent::default();
+        let all = (0..100).map(|source| recent.share(original(source, 1)));
+        let held: Vec<_> = all.step_by(3).collect();
+        let sources = held.iter().map(|original| original.id.source.0);
+        assert!(sources.eq((0..100).step_by(3)));
     }
 
     #[test]

@@ -8,7 +8,7 @@ use coopsim_engine::Instant;
 use coopsim_radio::NodeId;
 
 use crate::description::{Description, Flow};
-use crate::packet::{DropReason, Original, Packet, PacketId, Status};
+use crate::packet::{DropReason, Original, Packet, PacketId, Recent, Status};
 use crate::record::{Event, Log};
 
 /// One drop-tail queue, for the node's own packets and those that it forwards.
@@ -23,6 +23,7 @@ pub(crate) struct Queues {
     queues: Vec<Queue>,
     flows: Vec<Flow>,
     capacity: usize,
+    recent: Recent,
     /// The packets that are neither delivered nor dropped.
     pub(crate) underway: u64,
 }
@@ -33,6 +34,7 @@ impl Queues {
             queues: network.nodes.iter().map(|_| Queue::default()).collect(),
             flows: network.flows.clone(),
             capacity: network.queue_packets,
+            recent: Recent::default(),
             underway: 0,
         }
     }
@@ -54,14 +56,14 @@ impl Queues {
     }
 
     /// The next packet of `flow`, which is in no queue yet.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn create(&mut self, flow: u32, now: Instant, log: &mut Log) -> Packet {
         let Flow {
             from, to, payload, ..
         } = self.flows[flow as usize];
         let queue = &mut self.queues[from.index()];
         queue.offered += 1;
-        let original = Rc::new(Original {
+        let original = Original {
             id: PacketId {
                 source: from,
                 sequence: queue.offered,
@@ -72,7 +74,8 @@ impl Queues {
             flow,
             holders: Cell::new(0),
             status: Cell::new(Status::Underway),
-        });
+        };
+        let original = self.recent.share(original);
         self.underway += 1;
         log.push(now, from, Event::Offered(original.id));
         let bytes = log.detailed.then(|| Rc::new(original.bytes()));
@@ -98,7 +101,11 @@ impl Queues {
     /// Takes the packet at `position` out of a queue. Follow with [`Queues::let_go`].
     #[inline]
     pub(crate) fn take(&mut self, node: NodeId, position: usize) -> Option<Packet> {
-        self.queues[node.index()].packets.remove(position)
+        let packets = &mut self.queues[node.index()].packets;
+        match position {
+            0 => packets.pop_front(),
+            _ => packets.remove(position),
+        }
     }
 
     /// `node` is done with `packet`. It is lost if it has not been delivered, and no other node
