@@ -60,18 +60,12 @@ impl Exchange {
         self.last_received.get(&packet.flow()) >= Some(&packet.id().sequence)
     }
 
-    /// A frame of `kind` that takes a packet of the node's queue to its next hop.
-    pub(super) fn own_frame(
-        &mut self,
-        context: &Context<'_>,
-        kind: FrameKind,
-        packet: Packet,
-    ) -> Frame {
+    /// A frame of `kind` that takes a packet of the node's queue to its `next_hop`.
+    pub(super) fn own_frame(&mut self, kind: FrameKind, packet: Packet, next_hop: NodeId) -> Frame {
         let retry = self
             .last_sent
             .as_ref()
             .is_some_and(|last| last.id() == packet.id());
-        let next_hop = context.next_hop(&packet);
         self.last_sent = Some(packet.clone());
         Frame::carrying(kind, packet)
             .addressed_to(next_hop)
@@ -96,11 +90,15 @@ impl Exchange {
 
     /// Sends the piggyback if `sent` announced one.
     pub(super) fn piggyback(&mut self, context: &mut Context<'_>, sent: &Frame) {
-        if sent.kind == FrameKind::Rfc
-            && sent.followed
-            && let Some(packet) = sent.to.and_then(|peer| first_packet_for(context, peer))
-        {
-            let frame = self.own_frame(context, FrameKind::Piggyback, packet.clone());
+        if let (FrameKind::Rfc, true, Some(peer)) = (sent.kind, sent.followed, sent.to) {
+            self.piggyback_to(context, peer);
+        }
+    }
+
+    #[inline(never)]
+    fn piggyback_to(&mut self, context: &mut Context<'_>, peer: NodeId) {
+        if let Some(packet) = first_packet_for(context, peer) {
+            let frame = self.own_frame(FrameKind::Piggyback, packet.clone(), peer);
             context.send(frame);
         }
     }
@@ -121,16 +119,17 @@ impl Exchange {
                 acknowledge(context, frame, packet);
             }
             Content::Coded(coded) => {
-                let peer = Hop::of(frame).and_then(|hop| hop.peer_of(context.me()));
+                let Some(peer) = Hop::of(frame).and_then(|hop| hop.peer_of(context.me())) else {
+                    return;
+                };
                 let recovered = self.last_sent.as_ref().and_then(|own| coded.recover(own));
-                let Some(packet) =
-                    recovered.filter(|packet| Some(context.previous_hop(packet)) == peer)
+                let Some(packet) = recovered.filter(|packet| context.previous_hop(packet) == peer)
                 else {
                     return;
                 };
                 self.accept(context, &packet);
                 let (sifs, one_ack) = (context.mac().sifs, ack_time(context, frame.rate));
-                let ack = ack(context, frame, &packet);
+                let ack = ack(context, frame, peer, &packet);
                 if packet.id() == frame.packet_id() {
                     context.send_after(sifs, ack.followed(true).reserving(one_ack));
                 } else {
@@ -156,11 +155,12 @@ pub(super) fn ack_time(context: &Context<'_>, rate: Option<MegabitsPerSecond>) -
 
 /// Tells the node before this one on its route that `packet` has come, in `frame`.
 pub(super) fn acknowledge(context: &mut Context<'_>, frame: &Frame, packet: &Packet) {
-    context.send_after(context.mac().sifs, ack(context, frame, packet));
+    let ack = ack(context, frame, context.previous_hop(packet), packet);
+    context.send_after(context.mac().sifs, ack);
 }
 
-fn ack(context: &Context<'_>, frame: &Frame, packet: &Packet) -> Frame {
-    let mut ack = Frame::control(FrameKind::Ack, context.previous_hop(packet), packet.id());
+fn ack(context: &Context<'_>, frame: &Frame, to: NodeId, packet: &Packet) -> Frame {
+    let mut ack = Frame::control(FrameKind::Ack, to, packet.id());
     ack.rate = frame.rate.map(|rate| context.rate_of(FrameKind::Ack, rate));
     ack
 }

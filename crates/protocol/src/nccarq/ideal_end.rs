@@ -33,8 +33,8 @@ impl Node for IdealEnd {
         match signal {
             Signal::Turn => {
                 if let Some(packet) = context.packet().cloned() {
-                    let data = self.exchange.own_frame(context, FrameKind::Data, packet);
-                    context.send(data);
+                    let next_hop = context.next_hop(&packet);
+                    context.send(self.exchange.own_frame(FrameKind::Data, packet, next_hop));
                 }
             }
             Signal::DirectSuccess => {

@@ -59,7 +59,7 @@ impl Relay {
     }
 
     /// Takes in others' `frame`. If that asks for help which it can give, it contends, provided
-    /// that its node `is_free`.
+    /// that its node `is_free`. Most frames call for nothing, so the work is kept out of line.
     #[inline]
     pub(super) fn overhear(
         &mut self,
@@ -69,25 +69,37 @@ impl Relay {
     ) {
         match frame.kind {
             FrameKind::Rfc if frame.followed => {}
-            FrameKind::Rfc | FrameKind::Piggyback => {
-                let helps = self.can_answer(context, frame, snr) && is_free(context);
-                if helps {
-                    self.answer(context, frame);
-                }
-            }
-            FrameKind::Data => {
-                if self.is_helping() {
-                    self.stand_down(context, frame);
-                }
-                if let (Some(hop), Some(packet)) = (Hop::of(frame), frame.packet()) {
-                    let (packet, end) = (packet.clone(), context.now());
-                    self.overheard = Some(Overheard { hop, packet, end });
-                }
-            }
+            FrameKind::Rfc | FrameKind::Piggyback => self.offer_help(context, frame, snr, is_free),
+            FrameKind::Data => self.keep(context, frame),
             FrameKind::Coded | FrameKind::Forward | FrameKind::Ack if self.is_helping() => {
                 self.stand_down(context, frame)
             }
             _ => {}
+        }
+    }
+
+    /// Keeps the packet of `data`, in case a request for it follows.
+    #[inline(never)]
+    fn keep(&mut self, context: &mut Context<'_>, data: &Frame) {
+        if self.is_helping() {
+            self.stand_down(context, data);
+        }
+        if let (Some(hop), Some(packet)) = (Hop::of(data), data.packet()) {
+            let (packet, end) = (packet.clone(), context.now());
+            self.overheard = Some(Overheard { hop, packet, end });
+        }
+    }
+
+    #[inline(never)]
+    fn offer_help(
+        &mut self,
+        context: &mut Context<'_>,
+        request: &Frame,
+        snr: Decibels,
+        is_free: impl FnOnce(&mut Context<'_>) -> bool,
+    ) {
+        if self.can_answer(context, request, snr) && is_free(context) {
+            self.answer(context, request);
         }
     }
 
@@ -146,12 +158,13 @@ impl Relay {
 
     /// Drops the copies of the pair that `frame` is of: that has been helped, or has moved on.
     fn stand_down(&mut self, context: &mut Context<'_>, frame: &Frame) {
-        let is_over = |copies: &Copies| {
-            copies.overheard.id() == frame.packet_id()
-                || Hop::of(frame).is_some_and(|hop| hop.has_ends_of(copies.hop))
-        };
-        let newest_is_over = self.copies.pop_if(|newest| is_over(newest)).is_some();
-        self.copies.retain(|copies| !is_over(copies));
+        // The newest comes last.
+        let mut newest_is_over = false;
+        self.copies.retain(|copies| {
+            newest_is_over = copies.overheard.id() == frame.packet_id()
+                || Hop::of(frame).is_some_and(|hop| hop.has_ends_of(copies.hop));
+            !newest_is_over
+        });
         if newest_is_over {
             self.turn_to_next(context);
         }

@@ -156,7 +156,7 @@ impl Node for StandardEnd {
             return;
         };
         (self.state, self.peer) = (State::AwaitingAnswer, context.next_hop(&packet));
-        let data = self.exchange.own_frame(context, FrameKind::Data, packet);
+        let data = self.exchange.own_frame(FrameKind::Data, packet, self.peer);
         let ack = ack_time(context, Some(context.data_rate(self.peer)));
         let reserves = ack.min(context.answer_time(FrameKind::Rfc));
         let end = context.send(data.reserving(reserves));
