@@ -1,7 +1,7 @@
 //! What must not change a result.
 
 use coopsim_analytics::Collector;
-use coopsim_network::Detail;
+use coopsim_network::{Detail, Instant};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -93,6 +93,27 @@ fn carrying_bytes_and_recording_everything_change_nothing() {
             });
             assert_eq!(skipped, carried, "{name}");
         }
+    }
+}
+
+#[test]
+fn running_ahead_changes_no_round_and_stops_where_it_is_told() {
+    for (name, scenario) in scenarios_in("scenarios") {
+        let point = load(&scenario).point(0);
+        let new = || coopsim::network(&point, 0, Detail::Metrics);
+        let (mut plain, mut ahead, mut ends) = (new(), new(), Vec::new());
+        for left in (1..=100).rev() {
+            ahead.run_ahead(left, Instant::NEVER).unwrap();
+            let rounds = [plain.next_round().unwrap(), ahead.next_round().unwrap()];
+            let [expected, found] = rounds.map(|round| format!("{round:?}"));
+            assert_eq!(found, expected, "{name}");
+            ends.push(rounds[0].end);
+        }
+        assert_eq!(ahead.now(), ends[99], "{name}");
+
+        let mut timed = new();
+        timed.run_ahead(100, ends[0]).unwrap();
+        assert_eq!(timed.now(), ends[0], "{name}");
     }
 }
 

@@ -100,12 +100,17 @@ pub(crate) fn simulate(
     let layout = layout.of_replication(replication, warmup.rounds());
     let backlog = rounds.undelivered_packets();
     let mut collector = Collector::new(&point.network, layout, start, backlog);
-    let mut count = 0;
+    let (mut count, deadline) = (0, layout.deadline(start, length));
     while collector.progress() < length {
         count += 1;
         let done = || (taken + collector.progress() as f64) / (taken + length as f64);
         if !watch.goes_on(count, done) {
             return Ok(None);
+        }
+        // A log must show every round before one that fails.
+        if let (Rounds::Plain(network), Detail::Metrics) = (&mut rounds, detail) {
+            let ahead = network.run_ahead(length - collector.progress(), deadline);
+            ahead.map_err(|error| failure(point, error))?;
         }
         let round = rounds.next().map_err(|error| failure(point, error))?;
         collector.observe(round.records, round.end);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use coopsim_engine::Duration;
+use coopsim_engine::{Duration, Instant};
 use coopsim_radio::Shadowing;
 
 use super::network::{Description, Rules};
@@ -180,6 +180,15 @@ impl Layout {
         Self {
             total: u64::MAX,
             ..self
+        }
+    }
+
+    /// When a run of `length` from `start` is over, if this layout measures time.
+    pub fn deadline(&self, start: Instant, length: u64) -> Instant {
+        if self.by_time {
+            start + Duration::from_picos(length)
+        } else {
+            Instant::NEVER
         }
     }
 

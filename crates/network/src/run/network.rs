@@ -1,6 +1,8 @@
 //! A running network, and how it starts.
 
+use std::collections::VecDeque;
 use std::num::NonZeroU64;
+use std::ops::Range;
 use std::sync::Arc;
 
 use coopsim_engine::{Duration, Instant};
@@ -19,6 +21,13 @@ use crate::routes::Routes;
 use crate::seeds::Seeds;
 use crate::state::{Due, State};
 
+/// A round that is over, with the places of its records in the log.
+pub(super) struct FinishedRound {
+    pub(super) start: Instant,
+    pub(super) end: Instant,
+    pub(super) records: Range<usize>,
+}
+
 /// A running network.
 pub struct Network {
     pub(crate) state: State,
@@ -36,6 +45,8 @@ pub struct Network {
     pub(super) is_unmarked: bool,
     /// How long a round waits for a mark, if the last ended with one.
     pub(super) longest_round: Duration,
+    /// The rounds that are over and have not been handed out.
+    pub(super) finished: VecDeque<FinishedRound>,
     /// Room to list who heard a frame, and whose backoffs ended.
     pub(super) heard: Vec<Heard>,
     pub(super) winners: Vec<NodeId>,
@@ -62,6 +73,7 @@ impl Network {
             typical_round: state.network.typical_round(),
             is_unmarked: false,
             longest_round: state.network.longest_round(),
+            finished: VecDeque::new(),
             heard: Vec::new(),
             winners: Vec::new(),
             state,
@@ -89,9 +101,13 @@ impl Network {
 
     /// Starts the flows and the nodes, unless that has been done.
     pub(crate) fn start(&mut self) {
-        if std::mem::replace(&mut self.has_started, true) {
-            return;
+        if !std::mem::replace(&mut self.has_started, true) {
+            self.start_flows_and_nodes();
         }
+    }
+
+    #[cold]
+    fn start_flows_and_nodes(&mut self) {
         let network = self.state.network.clone();
         let mut flows_so_far = vec![0; network.node_count()];
         for (index, flow) in (0..).zip(&network.flows) {
