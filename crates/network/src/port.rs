@@ -66,9 +66,8 @@ impl Outgoing {
 pub(crate) struct Port {
     /// The frame that starts in this instant, once all that end in it have ended.
     pub(crate) next: Option<Box<Outgoing>>,
-    /// The frame that starts after a delay, and its timer.
+    /// The frame that starts after a delay.
     pub(crate) delayed: Option<Box<Outgoing>>,
-    pub(crate) delay_timer: Timer,
     pub(crate) sending: Option<Box<Outgoing>>,
     /// The end of the last frame that it has sent without a delay, or begun.
     pub(crate) sending_until: Instant,
@@ -82,11 +81,10 @@ pub(crate) struct Port {
 }
 
 impl Port {
-    pub(crate) fn new(delay_timer: Timer, backoff_draws: Random) -> Self {
+    pub(crate) fn new(backoff_draws: Random) -> Self {
         Self {
             next: None,
             delayed: None,
-            delay_timer,
             sending: None,
             sending_until: Instant::ZERO,
             released_early: Vec::new(),

@@ -18,6 +18,8 @@ use crate::shapes::Shapes;
 
 /// Backoffs expire in this phase. Their deadline moves too often to be worth an event.
 pub(crate) const ACCESS: Phase = Phase(1);
+/// It follows every phase that is in use.
+pub(crate) const AFTER_ALL: Phase = Phase(u8::MAX);
 
 /// What the scheduler holds.
 #[derive(Clone, Copy)]
@@ -92,13 +94,12 @@ pub(crate) struct State {
 impl State {
     pub(crate) fn new(network: Arc<Description>, seeds: Seeds, detail: Detail) -> Self {
         let streams = seeds.streams();
-        let mut scheduler = Scheduler::with_queue(network.event_queue);
-        let port = |node| Port::new(scheduler.new_timer(), seeds.backoff_draws(NodeId(node)));
+        let port = |node| Port::new(seeds.backoff_draws(NodeId(node)));
         let ports = (0..network.node_count() as u32).map(port).collect();
         let channel = seeds.channel(&network);
         let mut state = Self {
             streams,
-            scheduler,
+            scheduler: Scheduler::with_queue(network.event_queue),
             medium: medium::of(&network, detail, streams),
             access: Access::new(network.node_count(), &network.mac, detail),
             queues: Queues::new(&network),

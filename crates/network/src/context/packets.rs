@@ -19,6 +19,7 @@ impl Context<'_> {
     }
 
     /// All packets in the node's queue, in order.
+    #[inline]
     pub fn packets(&self) -> impl Iterator<Item = &Packet> {
         self.state.queues.of(self.me).iter()
     }
@@ -30,7 +31,6 @@ impl Context<'_> {
 
     /// Where this node should send `packet`: to the next node on its route, or else to its
     /// destination.
-    #[inline]
     pub fn next_hop(&self, packet: &Packet) -> NodeId {
         let path = self.state.routes.path(packet.flow());
         let hop = path.windows(2).find(|hop| hop[0] == self.me);
@@ -38,7 +38,6 @@ impl Context<'_> {
     }
 
     /// The node before this one on the route of `packet`; its source, if the route passes elsewhere.
-    #[inline]
     pub fn previous_hop(&self, packet: &Packet) -> NodeId {
         let path = self.state.routes.path(packet.flow());
         let hop = path.windows(2).find(|hop| hop[1] == self.me);

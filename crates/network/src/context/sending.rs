@@ -14,7 +14,6 @@ use crate::state::Due;
 
 impl Context<'_> {
     /// The rate at which this node sends payloads to `to`; its slowest, if there is no such node.
-    #[inline]
     pub fn data_rate(&self, to: NodeId) -> MegabitsPerSecond {
         let to = (to.index() < self.node_count()).then_some(to);
         self.state.routes.data_rate(self.me, to)
@@ -28,7 +27,6 @@ impl Context<'_> {
     }
 
     /// As [`Context::airtime`], in an exchange whose payload goes at `data_rate`.
-    #[inline]
     pub fn airtime_at(
         &self,
         kind: FrameKind,
@@ -40,7 +38,6 @@ impl Context<'_> {
     }
 
     /// The rate of a frame of `kind`, in an exchange whose payload goes at `data_rate`.
-    #[inline]
     pub fn rate_of(&self, kind: FrameKind, data_rate: MegabitsPerSecond) -> MegabitsPerSecond {
         if kind.has_payload() {
             return data_rate;
@@ -96,12 +93,10 @@ impl Context<'_> {
             return start;
         };
         let end = outgoing.air.signal.end;
-        let port = self.port_mut();
-        port.delayed = Some(outgoing);
-        let (timer, due) = (port.delay_timer, Due::DelayedFrameStart(self.me));
+        self.port_mut().delayed = Some(outgoing);
         let state = &mut *self.state;
         state.access.hold(self.me, now, end, &mut state.log);
-        state.scheduler.set_timer(timer, start, due.phase(), due);
+        state.schedule(start, Due::DelayedFrameStart(self.me));
         end
     }
 
@@ -112,7 +107,6 @@ impl Context<'_> {
     }
 
     /// Fills in the sender, the rate and the times. `None` if the frame cannot be sent.
-    #[inline(always)]
     fn prepare(
         &mut self,
         call: &'static str,
@@ -123,12 +117,13 @@ impl Context<'_> {
         outgoing.frame = frame;
         let Outgoing { frame, air, .. } = &mut *outgoing;
         frame.from = self.me;
+        let source = frame.packet_id().source;
         let Shape {
             size,
             rate,
             airtime,
             gain,
-        } = match self.check(frame).and_then(|()| self.shape(frame)) {
+        } = match self.check(frame, source).and_then(|()| self.shape(frame)) {
             Ok(shape) => shape,
             Err(reason) => {
                 self.refuse(call, reason);
@@ -152,7 +147,7 @@ impl Context<'_> {
             outgoing.begins_exchange = self.begins_exchange(&outgoing.frame);
         }
         outgoing.contended = self.has_access && start == self.now();
-        outgoing.helps = self.helps_with(&outgoing.frame);
+        outgoing.helps = self.helps_with(&outgoing.frame, source);
         outgoing.cause = self.cause;
         Some(outgoing)
     }
@@ -160,11 +155,12 @@ impl Context<'_> {
     #[inline(always)]
     fn shape(&self, frame: &Frame) -> Result<Shape, String> {
         let (state, payload) = (&*self.state, frame.payload_size());
-        let data_rate = match (frame.kind, frame.to) {
+        let (from, to) = match (frame.kind, frame.to) {
             // An ACK takes its addressee to have sent at its usual rate.
-            (FrameKind::Ack, Some(to)) => state.routes.data_rate(to, Some(self.me)),
-            _ => state.routes.data_rate(self.me, frame.to),
+            (FrameKind::Ack, Some(to)) => (to, Some(self.me)),
+            _ => (self.me, frame.to),
         };
+        let data_rate = state.routes.data_rate(from, to);
         let usual = state
             .shapes
             .of(&state.network, frame.kind, payload, data_rate);
@@ -194,11 +190,12 @@ impl Context<'_> {
         Some(Reservation { until, if_followed })
     }
 
-    /// Whether `frame` carries others' packets that the node has not queued.
+    /// Whether `frame`, whose packet is from `source`, carries others' packets that the node has
+    /// not queued.
     #[inline]
-    fn helps_with(&self, frame: &Frame) -> bool {
+    fn helps_with(&self, frame: &Frame, source: NodeId) -> bool {
         frame.kind.has_payload()
-            && frame.packet_id().source != self.me
+            && source != self.me
             && !self.packets().any(|queued| frame.concerns(queued.id()))
     }
 

@@ -96,40 +96,54 @@ impl Medium for Clique {
         }
         let (from, now) = (frame.signal.from, frame.signal.end);
         let footprint = self.plain.footprints.of(from);
-        let signal_at = |node: NodeId| &footprint.signals[node.index() - usize::from(node > from)];
-        let hears = |signal: &Signal, reception| Heard {
-            node: signal.node,
-            reception,
-            addressed: frame.to == Some(signal.node),
-            listens: true,
-            snr: signal.snr,
-        };
-        let is_alone = self.together.len() == 1;
+        let (is_alone, signals) = (self.together.len() == 1, footprint.signals.as_slice());
+        let snr_at = |node: NodeId| signals[node.index() - usize::from(node > from)].snr;
         if !is_alone {
             let collided = Reception::missed(Outcome::Collided);
-            heard.extend(frame.to.map(|to| hears(signal_at(to), collided)));
+            if let Some(to) = frame.to {
+                heard.push(Heard::addressed(to, collided, snr_at(to)));
+            }
         } else if self.receiver.alone(&frame.signal, footprint.weakest) == Reception::DECODED {
             access.all_decoded(now, frame.reservation, [from, frame.to.unwrap_or(from)]);
-            overhearing.with(frame.to, |node| {
-                if node != from {
-                    heard.push(hears(signal_at(node), Reception::DECODED));
-                }
-            });
+            if !overhearing.nodes.is_empty() {
+                list_listeners(signals, frame.to, overhearing, heard);
+            } else if let Some(to) = frame.to {
+                heard.push(Heard::addressed(to, Reception::DECODED, snr_at(to)));
+            }
         } else {
             access.settle_common_nav(now);
-            for signal in &footprint.signals {
+            for signal in signals {
                 let reception = self.receiver.alone(&frame.signal, signal.snr);
-                let addressed = frame.to == Some(signal.node);
-                let reservation = frame.reservation.as_ref().filter(|_| !addressed);
-                access.frame_ended(signal.node, now, reception, reservation);
-                if addressed
-                    || (reception == Reception::DECODED && overhearing.includes(signal.node))
-                {
-                    heard.push(hears(signal, reception));
+                if frame.to == Some(signal.node) {
+                    access.frame_ended(signal.node, now, reception, None);
+                    heard.push(Heard::addressed(signal.node, reception, signal.snr));
+                } else {
+                    access.frame_ended(signal.node, now, reception, frame.reservation.as_ref());
+                    if reception == Reception::DECODED && overhearing.includes(signal.node) {
+                        heard.push(Heard::overhearing(signal.node, signal.snr));
+                    }
                 }
             }
         }
         self.plain.footprints.end(from);
         !is_alone && (frame.to.is_some() || overhearing.nodes.iter().any(|&node| node != from))
+    }
+}
+
+/// Lists the `addressee` and those that are `overhearing`, where all `signals` are decoded.
+fn list_listeners(
+    signals: &[Signal],
+    addressee: Option<NodeId>,
+    overhearing: &Overhearing,
+    heard: &mut Vec<Heard>,
+) {
+    for signal in signals {
+        let addressed = addressee == Some(signal.node);
+        if addressed || overhearing.includes(signal.node) {
+            heard.push(Heard {
+                addressed,
+                ..Heard::overhearing(signal.node, signal.snr)
+            });
+        }
     }
 }

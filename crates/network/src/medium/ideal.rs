@@ -108,7 +108,8 @@ impl Medium for Ideal {
             heard.push(self.hear(frame, addressee, snr_at(addressee)));
         }
         if log.detailed || !self.decoders.is_empty() {
-            heard.extend(bystanders.map(|&node| self.hear(frame, node, snr_at(node))));
+            let all = bystanders.map(|&node| self.hear(frame, node, snr_at(node)));
+            heard.extend(all.filter(|heard| log.detailed || heard.reception == Reception::DECODED));
             return false;
         }
         // The same as above, for the paper's network, without those who get nothing.

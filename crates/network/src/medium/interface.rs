@@ -56,22 +56,6 @@ impl Overhearing {
         }
     }
 
-    /// Calls `visit` for each of them and for the `addressee`, in the order of the nodes.
-    #[inline(always)]
-    pub(super) fn with(&self, mut addressee: Option<NodeId>, mut visit: impl FnMut(NodeId)) {
-        for &node in &self.nodes {
-            if let Some(passed) = addressee.take_if(|addressee| *addressee <= node)
-                && passed != node
-            {
-                visit(passed);
-            }
-            visit(node);
-        }
-        if let Some(last) = addressee {
-            visit(last);
-        }
-    }
-
     #[inline]
     pub(super) fn includes(&self, node: NodeId) -> bool {
         self.by_node[node.index()]
@@ -92,12 +76,18 @@ pub(crate) struct Heard {
 impl Heard {
     /// The addressee has not noticed the frame. If its signal was not even followed, it has no `snr`.
     pub(crate) fn out_of_reach(node: NodeId, snr: Option<Decibels>) -> Self {
+        let reception = Reception::missed(Outcome::Weak);
+        Self::addressed(node, reception, snr.unwrap_or(Link::ABSENT.mean))
+    }
+
+    /// What the addressee made of the frame.
+    pub(crate) fn addressed(node: NodeId, reception: Reception, snr: Decibels) -> Self {
         Self {
             node,
-            reception: Reception::missed(Outcome::Weak),
+            reception,
             addressed: true,
             listens: true,
-            snr: snr.unwrap_or(Link::ABSENT.mean),
+            snr,
         }
     }
 
@@ -133,7 +123,8 @@ pub(crate) trait Medium {
     fn checkpoint(&mut self, _: &OnAir, _: Checkpoint, _: Instant, _: &mut Access, _: &mut Log) {}
 
     /// Takes `frame` off the air, and lists what its addressee made of it, and those of the nodes
-    /// that are `overhearing` who decoded it. For a trace it may list more. Returns whether it collided.
+    /// that are `overhearing` who decoded it. Only for a trace may it list more. Returns whether it
+    /// collided.
     fn end(
         &mut self,
         frame: &OnAir,

@@ -3,7 +3,7 @@
 use coopsim_engine::Instant;
 
 use super::network::Network;
-use crate::state::{ACCESS, Due};
+use crate::state::{ACCESS, AFTER_ALL, Due};
 
 impl Network {
     /// Handles what is due next. Returns `false`, with the clock at `limit`, if nothing is due by then.
@@ -12,12 +12,12 @@ impl Network {
         let state = &mut self.state;
         let next_access = state.access.earliest();
         let is_access_in_time = next_access <= limit && next_access != Instant::NEVER;
-        let due = if is_access_in_time {
-            state.scheduler.pop_before(next_access, ACCESS)
+        let (until, phase) = if is_access_in_time {
+            (next_access, ACCESS)
         } else {
-            state.scheduler.pop_until(limit)
+            (limit, AFTER_ALL)
         };
-        match due {
+        match state.scheduler.pop_before(until, phase) {
             Some(due) => self.handle(due),
             None if is_access_in_time => self.grant_access(),
             None => return false,

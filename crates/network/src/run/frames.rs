@@ -3,10 +3,12 @@
 use coopsim_radio::{Checkpoint, NodeId, Outcome, Transmission};
 
 use super::network::Network;
-use super::recording::record_reception;
+use super::recording::{record_arrival, record_reception};
 use crate::context::Context;
 use crate::description::Rules;
 use crate::frame_kind::FrameKind;
+use crate::medium::Heard;
+use crate::node::Node;
 use crate::port::{Cause, Outgoing};
 use crate::record::Event;
 use crate::referee::FrameEnd;
@@ -94,22 +96,16 @@ impl Network {
     }
 
     /// Gives each node as much of a frame as it made out. Returns whether its addressee got all.
-    #[inline]
     fn hand_over(&mut self, sent: &Outgoing) -> bool {
-        let (frame, is_detailed, mut arrived) = (&sent.frame, self.state.log.detailed, false);
-        let nodes = self.nodes.as_mut_slice();
+        let (nodes, mut arrived) = (self.nodes.as_mut_slice(), false);
         for heard in &self.heard {
-            let decoded = heard.reception.outcome == Outcome::Decoded;
-            if is_detailed || (heard.addressed && frame.kind == FrameKind::Data) {
-                record_reception(&mut self.state, sent, heard);
-            }
-            let node = &mut nodes[heard.node.index()];
+            let node = nodes[heard.node.index()].as_mut();
             let mut context = Context::new(&mut self.state, heard.node, Some(sent.identity));
-            if decoded && heard.listens {
-                arrived |= heard.addressed;
-                node.on_frame(&mut context, frame, heard.snr);
-            } else if heard.addressed && heard.reception.header {
-                node.on_garbled(&mut context, frame);
+            if heard.addressed || context.state.log.detailed {
+                arrived |= record_and_tell(node, &mut context, sent, heard);
+            } else {
+                // Without a trace, the medium lists only bystanders that overhear the frame.
+                node.on_frame(&mut context, &sent.frame, heard.snr);
             }
         }
         arrived
@@ -131,7 +127,8 @@ impl Network {
     pub(super) fn start_delayed_frame(&mut self, node: NodeId) {
         let now = self.now();
         let port = &mut self.state.ports[node.index()];
-        let Some(outgoing) = port.delayed.take() else {
+        // The frame that this event was for may have been replaced.
+        let Some(outgoing) = port.delayed.take_if(|next| next.air.signal.start == now) else {
             return;
         };
         if port.sending_until > now {
@@ -178,4 +175,27 @@ impl Network {
             }
         }
     }
+}
+
+/// Records what `node` made of a frame, and tells it. Returns whether it is the addressee, and
+/// decoded the frame.
+#[inline(never)]
+fn record_and_tell(
+    node: &mut dyn Node,
+    context: &mut Context<'_>,
+    sent: &Outgoing,
+    heard: &Heard,
+) -> bool {
+    let (frame, decoded) = (&sent.frame, heard.reception.outcome == Outcome::Decoded);
+    if context.state.log.detailed {
+        record_reception(context.state, sent, heard);
+    } else if frame.kind == FrameKind::Data {
+        record_arrival(&mut context.state.log, sent, heard);
+    }
+    if decoded && heard.listens {
+        node.on_frame(context, frame, heard.snr);
+    } else if heard.addressed && heard.reception.header {
+        node.on_garbled(context, frame);
+    }
+    decoded && heard.addressed
 }

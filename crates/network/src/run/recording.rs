@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use coopsim_radio::{Decoding, Outcome};
+use coopsim_radio::{Decibels, Decoding, Outcome, Reception};
 
 use super::network::Network;
 use crate::medium::Heard;
 use crate::port::Outgoing;
-use crate::record::{Event, FrameRecord, Record};
+use crate::record::{Event, FrameRecord, Interference, Log, Record};
 use crate::state::State;
 
 impl Network {
@@ -42,36 +42,55 @@ impl Network {
     }
 }
 
+/// Records what the addressee of a data frame made of it, which is all that metrics need.
+pub(super) fn record_arrival(log: &mut Log, outgoing: &Outgoing, heard: &Heard) {
+    let reception = reception(outgoing, heard, None, None);
+    log.push(outgoing.air.signal.end, heard.node, reception);
+}
+
+/// Records for a trace what a node made of a frame, and why.
+#[cold]
 pub(super) fn record_reception(state: &mut State, outgoing: &Outgoing, heard: &Heard) {
     let (frame, air) = (&outgoing.frame, &outgoing.air);
-    let (outcome, header) = (heard.reception.outcome, heard.reception.header);
-    let addressed = heard.addressed;
+    let Reception { outcome, header } = heard.reception;
     let threshold = match &state.network.reception.decoding {
         Decoding::Threshold if !air.guaranteed => Some(state.network.threshold() - air.signal.gain),
         // In a large network most nodes never notice a frame.
-        Decoding::Sinr(_) if outcome == Outcome::Weak && !header && !addressed => return,
+        Decoding::Sinr(_) if outcome == Outcome::Weak && !header && !heard.addressed => return,
         _ => None,
     };
     let mut interference = None;
-    if state.log.detailed && matches!(outcome, Outcome::Weak | Outcome::Collided) {
+    if matches!(outcome, Outcome::Weak | Outcome::Collided) {
         interference = state.medium.interference(frame.from, heard.node);
     }
-    let reception = Event::Reception {
+    let (now, log) = (air.signal.end, &mut state.log);
+    log.push(
+        now,
+        heard.node,
+        reception(outgoing, heard, threshold, interference),
+    );
+    let until = state.access.nav_until(heard.node);
+    if outcome == Outcome::Decoded && air.reservation.is_some_and(|own| own.until == until) {
+        log.push(now, heard.node, Event::Nav { until });
+    }
+}
+
+fn reception(
+    outgoing: &Outgoing,
+    heard: &Heard,
+    threshold: Option<Decibels>,
+    interference: Option<Interference>,
+) -> Event {
+    Event::Reception {
         frame: outgoing.id(),
-        kind: frame.kind,
-        from: Some(frame.from),
-        addressed,
-        outcome,
-        header,
+        kind: outgoing.frame.kind,
+        from: Some(outgoing.frame.from),
+        addressed: heard.addressed,
+        outcome: heard.reception.outcome,
+        header: heard.reception.header,
         snr: heard.snr,
         threshold,
         interference: interference.map(Rc::new),
-    };
-    let now = air.signal.end;
-    state.log.push(now, heard.node, reception);
-    let until = state.access.nav_until(heard.node);
-    if outcome == Outcome::Decoded && air.reservation.is_some_and(|own| own.until == until) {
-        state.log.detail(now, heard.node, || Event::Nav { until });
     }
 }
 

@@ -178,3 +178,24 @@ fn only_an_automatic_rate_can_be_fixed() {
             .contains("node 0 has no automatic rate")
     );
 }
+
+/// Answers timer n with an ACK after n · 100 µs.
+struct Postponer;
+
+impl Node for Postponer {
+    fn on_timer(&mut self, context: &mut Context<'_>, timer: TimerId) {
+        context.send_after(micros(100 * u32::from(timer.0)), ack_to(PEER));
+    }
+}
+
+#[test]
+fn a_frame_that_replaces_a_waiting_one_starts_at_its_own_time_and_only_then() {
+    for [first, second] in [[1, 5], [5, 1], [3, 3]] {
+        let mut bench = bench_of(unsaturated(), Postponer);
+        bench.fire_timer(TimerId(first)).unwrap();
+        bench.fire_timer(TimerId(second)).unwrap();
+        let sent = bench.next_sent().unwrap().unwrap();
+        assert_eq!(sent.start.elapsed(), micros(100 * u32::from(second)));
+        assert!(bench.next_sent().unwrap().is_none());
+    }
+}
