@@ -93,7 +93,7 @@ impl<E> Queue<E> {
 }
 
 impl<E> LongQueue<E> {
-    #[inline(never)]
+    #[inline]
     fn push(&mut self, key: Key, event: E) -> Key {
         match self {
             Self::Tournament(queue) => match queue.reserve() {
