@@ -127,7 +127,7 @@ pub enum Event {
         header: bool,
         /// The link's mean SNR; minus infinity where there is no link.
         snr: Decibels,
-        /// The SNR that it needed; `None` if errors are drawn, or if a referee guarantees it.
+        /// *Detail:* the SNR that it needed; `None` if errors are drawn, or if a referee guarantees it.
         threshold: Option<Decibels>,
         /// *Detail:* why it was lost, where the link's mean SNR does not tell.
         interference: Option<Rc<Interference>>,

@@ -73,14 +73,10 @@ impl Links {
     #[inline]
     pub fn snrs_of(&self, from: NodeId) -> impl Fn(NodeId) -> Decibels {
         let (table, boosts) = (self.table.as_slice(), self.boosts.as_slice());
-        let (from, nodes) = (from.index(), self.nodes);
-        move |to| {
-            let to = to.index();
-            match table.get(from.min(to) * nodes + from.max(to)) {
-                None => Link::PERFECT.mean,
-                Some(&stored) if boosts.is_empty() || from < to => stored,
-                Some(&stored) => stored + boosts[from] - boosts[to],
-            }
+        move |to| match table.get(self.position(from, to)) {
+            None => Link::PERFECT.mean,
+            Some(&stored) if boosts.is_empty() || from < to => stored,
+            Some(&stored) => stored + boosts[from.index()] - boosts[to.index()],
         }
     }
 
@@ -99,6 +95,7 @@ impl Links {
         (0..rows).flat_map(move |a| (a + 1..nodes).map(move |b| (NodeId(a), NodeId(b))))
     }
 
+    #[inline]
     pub(crate) fn position(&self, a: NodeId, b: NodeId) -> usize {
         a.index().min(b.index()) * self.nodes + a.index().max(b.index())
     }

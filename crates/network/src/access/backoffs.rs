@@ -340,8 +340,7 @@ impl Access {
             node.backoff = Backoff::InStep(self.in_step.join(id, slots));
             self.in_step.strays_until = self.in_step.strays_until.max(node.deferred_until);
             // What defers it alone may yet be lifted.
-            let due = self.pace.any_counts_from() + self.pace.slot * slots.into();
-            self.earliest = self.earliest.min(due);
+            self.earliest = self.earliest.min(self.in_step.earliest(self.pace));
         } else {
             node.backoff = Backoff::Slots(slots);
             self.put_on_agenda(id, slots);

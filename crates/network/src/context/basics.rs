@@ -84,24 +84,17 @@ impl Context<'_> {
 
     /// Sets or moves one of the node's timers. One that is set for the past is due now.
     pub fn set_timer(&mut self, timer: TimerId, at: Instant) {
-        let timers = &mut self.state.ports[self.me.index()].timers;
-        let Some((handle, cause)) = timers.get_mut(usize::from(timer.0)) else {
-            return self.set_new_timer(timer, at);
-        };
-        *cause = self.cause;
-        let due = Due::Timer(self.me, timer);
-        (self.state.scheduler).set_timer(*handle, at, due.phase(), due);
-    }
-
-    /// A timer is made when it is first set.
-    #[cold]
-    fn set_new_timer(&mut self, timer: TimerId, at: Instant) {
         let State {
             ports, scheduler, ..
         } = &mut *self.state;
         let timers = &mut ports[self.me.index()].timers;
-        timers.resize_with(usize::from(timer.0) + 1, || (scheduler.new_timer(), None));
-        self.set_timer(timer, at);
+        while timers.len() <= timer.0.into() {
+            timers.push((scheduler.new_timer(), None));
+        }
+        let (handle, cause) = &mut timers[usize::from(timer.0)];
+        *cause = self.cause;
+        let due = Due::Timer(self.me, timer);
+        scheduler.set_timer(*handle, at, due.phase(), due);
     }
 
     /// Stops one of the node's timers.

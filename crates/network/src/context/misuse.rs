@@ -8,10 +8,10 @@ use crate::frame_kind::FrameKind;
 use crate::names::is_plain_name;
 
 impl Context<'_> {
-    /// Why `frame`, whose packet is from `source`, cannot be sent, if it cannot.
+    /// Why `frame` cannot be sent, if it cannot.
     #[inline(always)]
-    pub(super) fn check(&self, frame: &Frame, source: NodeId) -> Result<(), String> {
-        let named = frame.to.unwrap_or(self.me).max(source);
+    pub(super) fn check(&self, frame: &Frame) -> Result<(), String> {
+        let named = frame.to.unwrap_or(self.me).max(frame.packet_id().source);
         let is_usual = named.index() < self.node_count()
             && frame.to != Some(self.me)
             && !matches!(frame.kind, FrameKind::Own(_));

@@ -117,13 +117,12 @@ impl Context<'_> {
         outgoing.frame = frame;
         let Outgoing { frame, air, .. } = &mut *outgoing;
         frame.from = self.me;
-        let source = frame.packet_id().source;
         let Shape {
             size,
             rate,
             airtime,
             gain,
-        } = match self.check(frame, source).and_then(|()| self.shape(frame)) {
+        } = match self.check(frame).and_then(|()| self.shape(frame)) {
             Ok(shape) => shape,
             Err(reason) => {
                 self.refuse(call, reason);
@@ -147,7 +146,7 @@ impl Context<'_> {
             outgoing.begins_exchange = self.begins_exchange(&outgoing.frame);
         }
         outgoing.contended = self.has_access && start == self.now();
-        outgoing.helps = self.helps_with(&outgoing.frame, source);
+        outgoing.helps = self.helps_with(&outgoing.frame);
         outgoing.cause = self.cause;
         Some(outgoing)
     }
@@ -190,12 +189,11 @@ impl Context<'_> {
         Some(Reservation { until, if_followed })
     }
 
-    /// Whether `frame`, whose packet is from `source`, carries others' packets that the node has
-    /// not queued.
+    /// Whether `frame` carries others' packets that the node has not queued.
     #[inline]
-    fn helps_with(&self, frame: &Frame, source: NodeId) -> bool {
+    fn helps_with(&self, frame: &Frame) -> bool {
         frame.kind.has_payload()
-            && source != self.me
+            && frame.packet_id().source != self.me
             && !self.packets().any(|queued| frame.concerns(queued.id()))
     }
 

@@ -112,7 +112,7 @@ impl Medium for Ideal {
             heard.extend(all.filter(|heard| log.detailed || heard.reception == Reception::DECODED));
             return false;
         }
-        // The same as above, for the paper's network, without those who get nothing.
+        // The same as above, where the threshold alone decides.
         let needed = self.threshold - signal.gain;
         for &node in bystanders {
             let snr = snr_at(node);

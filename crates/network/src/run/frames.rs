@@ -3,7 +3,7 @@
 use coopsim_radio::{Checkpoint, NodeId, Outcome, Transmission};
 
 use super::network::Network;
-use super::recording::{record_arrival, record_reception};
+use super::recording::{record_data_reception, record_reception};
 use crate::context::Context;
 use crate::description::Rules;
 use crate::frame_kind::FrameKind;
@@ -190,7 +190,7 @@ fn record_and_tell(
     if context.state.log.detailed {
         record_reception(context.state, sent, heard);
     } else if frame.kind == FrameKind::Data {
-        record_arrival(&mut context.state.log, sent, heard);
+        record_data_reception(&mut context.state.log, sent, heard);
     }
     if decoded && heard.listens {
         node.on_frame(context, frame, heard.snr);

@@ -101,13 +101,9 @@ impl Network {
 
     /// Starts the flows and the nodes, unless that has been done.
     pub(crate) fn start(&mut self) {
-        if !std::mem::replace(&mut self.has_started, true) {
-            self.start_flows_and_nodes();
+        if std::mem::replace(&mut self.has_started, true) {
+            return;
         }
-    }
-
-    #[cold]
-    fn start_flows_and_nodes(&mut self) {
         let network = self.state.network.clone();
         let mut flows_so_far = vec![0; network.node_count()];
         for (index, flow) in (0..).zip(&network.flows) {

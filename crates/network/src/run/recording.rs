@@ -43,7 +43,7 @@ impl Network {
 }
 
 /// Records what the addressee of a data frame made of it, which is all that metrics need.
-pub(super) fn record_arrival(log: &mut Log, outgoing: &Outgoing, heard: &Heard) {
+pub(super) fn record_data_reception(log: &mut Log, outgoing: &Outgoing, heard: &Heard) {
     let reception = reception(outgoing, heard, None, None);
     log.push(outgoing.air.signal.end, heard.node, reception);
 }

@@ -25,11 +25,8 @@ pub(super) struct RoundReferee {
 impl RoundReferee {
     /// The request of `frame`'s sender, which began with the frame that ended as `request`, is over.
     fn end_request(&mut self, overview: &mut Overview<'_>, frame: &Frame, request: FrameEnd) {
-        let is_third = |relay: NodeId| relay != frame.from && Some(relay) != frame.to;
-        let mut active = 0;
-        for &relay in overview.helpers() {
-            active += u32::from(overview.is_responding(relay, request) && is_third(relay));
-        }
+        let is_third = |&relay: &NodeId| relay != frame.from && Some(relay) != frame.to;
+        let mut active = responders(overview, request).filter(is_third).count() as u32;
         let Some(source) = frame.to.filter(|_| is_ideal(overview)) else {
             return overview.record_request(frame.from, active);
         };

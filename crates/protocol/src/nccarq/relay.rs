@@ -158,13 +158,12 @@ impl Relay {
 
     /// Drops the copies of the pair that `frame` is of: that has been helped, or has moved on.
     fn stand_down(&mut self, context: &mut Context<'_>, frame: &Frame) {
-        // The newest comes last.
-        let mut newest_is_over = false;
-        self.copies.retain(|copies| {
-            newest_is_over = copies.overheard.id() == frame.packet_id()
-                || Hop::of(frame).is_some_and(|hop| hop.has_ends_of(copies.hop));
-            !newest_is_over
-        });
+        let is_over = |copies: &Copies| {
+            copies.overheard.id() == frame.packet_id()
+                || Hop::of(frame).is_some_and(|hop| hop.has_ends_of(copies.hop))
+        };
+        let newest_is_over = self.copies.pop_if(|newest| is_over(newest)).is_some();
+        self.copies.retain(|copies| !is_over(copies));
         if newest_is_over {
             self.turn_to_next(context);
         }
